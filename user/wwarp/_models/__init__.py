@@ -1,0 +1,23 @@
+"""Modelled data with known answers: the papers' synthetics, and surveys of any size."""
+
+from wwarp._models.graziano import model_impulses, model_thesis
+from wwarp._models.image import model_from_image
+from wwarp._models.residual import model_residual
+from wwarp._models.results import ModelledGather, ModelledPair
+from wwarp._models.survey import model_survey
+from wwarp._models.ursenbach import model_blocky
+from wwarp._models.well import WellLogs, model_well, read_las
+
+__all__ = [
+    "ModelledGather",
+    "ModelledPair",
+    "WellLogs",
+    "model_blocky",
+    "model_from_image",
+    "model_impulses",
+    "model_residual",
+    "model_survey",
+    "model_thesis",
+    "model_well",
+    "read_las",
+]
