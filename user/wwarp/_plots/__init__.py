@@ -1,0 +1,6 @@
+"""Figures without a display. Matplotlib is imported only when one is drawn."""
+
+from .figure import plot_panels
+from .panel import Layer, Panel
+
+__all__ = ["Layer", "Panel", "plot_panels"]

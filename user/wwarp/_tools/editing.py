@@ -1,0 +1,107 @@
+"""Gain, band-pass, differentiate, window and scale traces, each by itself."""
+
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._core import Array, InputError, Sampling, as_traces, live_samples, require_finite
+
+Norm = Literal["none", "rms", "peak"]
+
+_POLES = 6
+
+
+def edit_traces(
+    traces: ArrayLike,
+    time: Sampling,
+    *,
+    tpow: float = 0.0,
+    flo: float | None = None,
+    fhi: float | None = None,
+    deriv: bool = False,
+    tmin: float | None = None,
+    tmax: float | None = None,
+    norm: Norm = "none",
+    scale: float = 1.0,
+) -> tuple[Array, Sampling]:
+    """Apply simple operations to each trace, in the order of the parameters.
+
+    Parameters
+    ----------
+    traces : array_like, shape (..., samples)
+    time : Sampling
+    tpow : float
+        Multiply by this power of time.
+    flo, fhi : float, optional
+        Corners of a zero-phase band-pass, in cycles per unit of time (Hz).
+    deriv : bool
+        Differentiate with respect to time. A warp becomes its amount of squeezing.
+    tmin, tmax : float, optional
+        Keep only these times.
+    norm : {"none", "rms", "peak"}
+        Scale each trace to unit RMS over its live samples, or to a unit peak.
+    scale : float
+        Multiply by this.
+
+    Returns
+    -------
+    traces : ndarray
+    time : Sampling
+
+    Notes
+    -----
+    Each side of the band-pass has the response of a six-pole Butterworth filter run forwards and
+    backwards, 1 / (1 + (f / fhi)**12), which is a half at the corner. Mutes are restored after it.
+    """
+    given = as_traces(traces, "the input", time.n)
+    data: Array = given.astype(np.float64)
+    with np.errstate(over="ignore", invalid="ignore"):
+        if tpow:
+            data *= _time_gain(time, tpow)
+        if flo is not None or fhi is not None:
+            data = _band_pass(data, time, flo, fhi) * live_samples(given)
+        if deriv:
+            if time.n < 3:
+                raise InputError("a derivative needs three samples a trace; drop deriv=")
+            data = np.gradient(data, time.d, axis=-1, edge_order=2)
+        kept = time.window(tmin, tmax)
+        result = (scale * _normalised(data[..., kept], norm)).astype(given.dtype)
+    require_finite(result, "the result, which tpow= or scale= has overflowed")
+    return result, time.part(kept)
+
+
+def _time_gain(time: Sampling, power: float) -> Array:
+    times = np.abs(time.values)
+    gain: Array = np.power(times, power, out=np.zeros(time.n), where=times > 1e-6 * abs(time.d))
+    return gain
+
+
+def _band_pass(data: Array, time: Sampling, low: float | None, high: float | None) -> Array:
+    nyquist = 0.5 / abs(time.d)
+    if not 0 <= (low or 0) < min(nyquist, np.inf if high is None else high):
+        raise InputError(
+            f"flo= and fhi= pass nothing below the Nyquist frequency, {nyquist:g}; "
+            "give 0 <= flo < fhi in cycles per unit of time"
+        )
+    size = 1 << (2 * time.n - 1).bit_length()
+    frequencies = np.fft.rfftfreq(size, abs(time.d))
+    response = np.ones(len(frequencies))
+    if low:
+        response -= 1 / (1 + (frequencies / low) ** (2 * _POLES))
+    if high is not None:
+        response /= 1 + (frequencies / high) ** (2 * _POLES)
+    return np.fft.irfft(np.fft.rfft(data, size) * response, size)[..., : time.n]
+
+
+def _normalised(data: Array, norm: Norm) -> Array:
+    if norm == "none":
+        return data
+    if norm not in ("rms", "peak"):
+        raise InputError(f"norm={norm} is unknown; choose none, rms or peak")
+    peak = np.abs(data).max(-1, keepdims=True)
+    unit: Array = data / np.where(peak > 0, peak, 1)
+    if norm == "rms":
+        live = np.maximum(live_samples(data).sum(-1, keepdims=True), 1)
+        unit /= np.where(peak > 0, np.sqrt((unit**2).sum(-1, keepdims=True) / live), 1)
+    return unit
