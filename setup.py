@@ -1,0 +1,28 @@
+"""What pyproject.toml cannot say: an extension per .pyx file, and a program per M*.py file."""
+
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension, setup
+
+KERNELS = Path("cython_ext")
+
+extensions = [
+    Extension(
+        f"wwarp._kernels.{source.stem}",
+        [str(source)],
+        include_dirs=[str(KERNELS)],
+        depends=sorted(str(header) for header in KERNELS.glob("*.h")),
+        extra_compile_args=["-O3", "-g0", "-fno-math-errno", "-Wno-psabi"],
+    )
+    for source in sorted(KERNELS.glob("*.pyx"))
+]
+programs = [
+    f"sf{source.stem[1:]} = wwarp.{source.stem}:main"
+    for source in sorted(Path("user/wwarp").glob("M*.py"))
+]
+
+setup(
+    ext_modules=cythonize(extensions, build_dir="build", language_level=3),
+    entry_points={"console_scripts": programs},
+)

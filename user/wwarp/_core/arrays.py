@@ -1,0 +1,47 @@
+"""Array types, and the checks that every method makes on its traces."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .errors import InputError
+
+Array = NDArray[np.floating[Any]]
+Mask = NDArray[np.bool_]
+
+
+def require_finite(traces: Array, name: str) -> None:
+    """Refuse NaN and Inf, naming the first trace that holds one."""
+    finite = np.isfinite(traces)
+    if not finite.all():
+        trace, sample = divmod(int(finite.argmin()), traces.shape[-1])
+        raise InputError(
+            f"NaN or Inf at sample {sample + 1} of {name}; zero or remove that trace", trace
+        )
+
+
+def as_traces(values: ArrayLike, name: str, n: int | None = None) -> Array:
+    """Contiguous, finite traces of `n` samples: float64 if given so, else float32."""
+    given = np.asarray(values)
+    if given.dtype.kind not in "fiub":
+        raise InputError(f"{name} is not real numbers; take the real part or convert it")
+    if given.ndim == 0 or given.size == 0:
+        raise InputError(f"{name} holds no trace; give an array with time on its last axis")
+    if n is not None and given.shape[-1] != n:
+        raise InputError(
+            f"{name} has {given.shape[-1]} samples a trace where {n} are expected; "
+            "check its sampling, and that time is the last axis"
+        )
+    traces = np.ascontiguousarray(given, np.float64 if given.itemsize >= 8 else np.float32)
+    require_finite(traces, name)
+    return traces
+
+
+def live_samples(traces: Array) -> Mask:
+    """False on dead traces and in the mutes: the exact zeros that begin and end each trace."""
+    nonzero = traces != 0
+    first = nonzero.argmax(-1)[..., None]
+    end = traces.shape[-1] - nonzero[..., ::-1].argmax(-1)[..., None]
+    index = np.arange(traces.shape[-1])
+    return np.asarray((index >= first) & (index < end) & nonzero.any(-1, keepdims=True))

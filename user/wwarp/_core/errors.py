@@ -1,0 +1,29 @@
+"""How the library refuses input and gives advice."""
+
+import warnings
+
+
+class InputError(ValueError):
+    """The input cannot be used. The message is one line: the cause, then the remedy.
+
+    Attributes
+    ----------
+    trace : int or None
+        Index of the trace at fault, if there is one. The message counts traces from 1.
+    """
+
+    def __init__(self, message: str, trace: int | None = None) -> None:
+        super().__init__(message)
+        self.trace = trace
+
+    def __str__(self) -> str:
+        where = "" if self.trace is None else f"trace {self.trace + 1}: "
+        return f"{where}{self.args[0]}"
+
+
+class WwarpWarning(UserWarning):
+    """A result was produced, but there is a reason to doubt it."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, WwarpWarning, stacklevel=3)
