@@ -1,0 +1,1 @@
+"""Compiled kernels. Each is serial and releases the GIL; callers thread over blocks."""

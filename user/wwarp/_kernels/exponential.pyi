@@ -1,0 +1,3 @@
+from wwarp._core import Array
+
+def smooth(values: Array, decay: float) -> None: ...

@@ -1,0 +1,3 @@
+from wwarp._core import Array
+
+def solve(column: Array, side: Array, solution: Array) -> bool: ...
