@@ -1,0 +1,155 @@
+"""A wavelet or other short filter, with the time of each coefficient."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from wwarp._core import Array, InputError, Sampling, as_traces
+
+from .convolution import convolve
+from .knots import knot_spans
+from .solvers import levinson
+
+MAX_LENGTH = 20_001
+INVERSE_EPS = 1e-4
+# Keeps the recursion positive definite in double precision.
+_LEAST_EPS = 1e-12
+
+
+@dataclass(frozen=True, eq=False)
+class Wavelet:
+    """A filter, stationary or varying with time.
+
+    Parameters
+    ----------
+    values : array, (n,) or (knots.n, n)
+        The coefficients.
+    first : int
+        Lag of the first coefficient, in samples: -40 for 81 centred ones.
+    d : float
+        Sample interval.
+    knots : Sampling, optional
+        Times at which each row of `values` holds. Between them the filter is interpolated
+        linearly in output time, and beyond them it is held.
+    """
+
+    values: Array
+    first: int
+    d: float
+    knots: Sampling | None = None
+
+    def __post_init__(self) -> None:
+        values = as_traces(self.values, "the wavelet").astype(np.float64)
+        if values.shape[:-1] != (() if self.knots is None else (self.knots.n,)):
+            raise InputError(
+                f"a wavelet cannot have the shape {values.shape}; "
+                "give one trace, or one for each of its knots"
+            )
+        if values.shape[-1] > MAX_LENGTH or abs(self.first) > MAX_LENGTH:
+            raise InputError(
+                f"a wavelet of {values.shape[-1]} samples from lag {self.first} is beyond the "
+                f"limit of {MAX_LENGTH}; window it, and let o1 be the time of its first lag"
+            )
+        if not self.d > 0 or (self.knots is not None and self.knots.d < 0):
+            raise InputError("the lags and knots of a wavelet must increase; check d1 and d2")
+        object.__setattr__(self, "values", values)
+        object.__setattr__(self, "first", int(self.first))
+
+    @classmethod
+    def centred(cls, values: ArrayLike, d: float) -> "Wavelet":
+        """A stationary wavelet with lag zero at its middle sample."""
+        coefficients = as_traces(values, "the wavelet")
+        return cls(coefficients, -(coefficients.shape[-1] // 2), d)
+
+    @property
+    def n(self) -> int:
+        """Number of coefficients."""
+        return int(self.values.shape[-1])
+
+    @property
+    def sampling(self) -> Sampling:
+        """The lags, as times."""
+        return Sampling(self.n, self.d, self.first * self.d)
+
+    def convolve(
+        self,
+        traces: ArrayLike,
+        sampling: Sampling | None = None,
+        *,
+        onto: Sampling | None = None,
+        adjoint: bool = False,
+    ) -> Array:
+        """Filter traces, which are zero beyond their ends.
+
+        Parameters
+        ----------
+        traces : array, (..., samples)
+        sampling : Sampling, optional
+            Their time axis; by default it starts at zero with this wavelet's interval.
+        onto : Sampling, optional
+            A longer or shorter part of the same grid for the result.
+        adjoint : bool
+            Apply the transpose of the convolution that goes from `onto` to `sampling`.
+        """
+        data = as_traces(traces, "the data", None if sampling is None else sampling.n)
+        sampling = sampling or Sampling(data.shape[-1], self.d)
+        return filter_traces(self, data, sampling, onto or sampling, adjoint)
+
+    def inverse(self, n: int | None = None, eps: float = INVERSE_EPS) -> "Wavelet":
+        """The damped least-squares inverse, knot by knot.
+
+        Parameters
+        ----------
+        n : int, optional
+            Number of coefficients; by default three times this wavelet's, and 121 at least.
+        eps : float
+            Damping, as a fraction of the peak power.
+
+        Notes
+        -----
+        This is the filter that best shapes the wavelet to an impulse, by Levinson's recursion.
+        Its lags lie about the mirror image of the wavelet's centre of energy, so no phase is
+        assumed. Frequencies weaker than sqrt(eps) of the peak are suppressed, not boosted.
+        """
+        n = min(max(3 * self.n, 121) | 1, MAX_LENGTH) if n is None else n
+        if not 1 <= n <= MAX_LENGTH or not eps >= 0:
+            raise InputError(
+                f"no inverse has {n} samples and eps={eps:g}; "
+                f"give 1 to {MAX_LENGTH} samples and an eps that is not negative"
+            )
+        if not self.values.any(-1).all():
+            raise InputError("the wavelet is all zeros and has no inverse; check its file")
+        rows = self.values.reshape(-1, self.n)
+        energy = (rows**2).sum(0)
+        start = -round(float(energy @ np.arange(self.n) / energy.sum())) - n // 2
+        values = np.reshape(
+            [_spiking_filter(row, start, n, eps) for row in rows], (*self.values.shape[:-1], n)
+        )
+        return Wavelet(values, start - self.first, self.d, self.knots)
+
+
+def _spiking_filter(values: Array, first: int, n: int, eps: float) -> Array:
+    power = np.abs(np.fft.rfft(values, 1 << (2 * max(n, len(values))).bit_length())) ** 2
+    autocorrelation = np.fft.irfft(power)[:n]
+    autocorrelation[0] += max(eps, _LEAST_EPS) * power.max()
+    return levinson(autocorrelation, np.pad(values, n)[n - first - np.arange(n)])
+
+
+def require_interval(wavelet: Wavelet, sampling: Sampling, name: str = "the wavelet") -> None:
+    if wavelet.n > 1 and not sampling.has_interval(wavelet.d):
+        raise InputError(
+            f"{name} is sampled at {wavelet.d:g} but its data at {sampling.d:g}; "
+            "resample it, or correct its d1"
+        )
+
+
+def filter_traces(
+    wavelet: Wavelet, traces: Array, sampling: Sampling, onto: Sampling, adjoint: bool = False
+) -> Array:
+    """`Wavelet.convolve` for traces that have been checked already."""
+    require_interval(wavelet, sampling)
+    source, target = (onto, sampling) if adjoint else (sampling, onto)
+    first = wavelet.first + round((source.o - target.o) / sampling.d)
+    spans = None if wavelet.knots is None else knot_spans(wavelet.knots, target)
+    return convolve(traces, wavelet.values, first, onto.n, spans, adjoint)
