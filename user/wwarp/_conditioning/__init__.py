@@ -1,0 +1,5 @@
+"""Preparing images for estimation."""
+
+from .condition import condition
+
+__all__ = ["condition"]
