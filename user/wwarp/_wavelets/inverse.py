@@ -1,0 +1,36 @@
+"""The PS wavelet that an estimated inverse stands for."""
+
+import numpy as np
+
+from wwarp._core import Array
+
+from .correlations import centred_lags, fft_length, fourier_matrix, smooth_power
+
+# Where Bg has less than this share of its typical power, b is not inverting anything.
+_WEAK = 0.25
+
+
+class InBandInverse:
+    """Turns filters b into wavelets d of `n` samples, knot by knot.
+
+    D = conj(B) P / max(|B|^2 P, W), for the PS power spectrum P and a level W below the typical
+    power of Bg. That is exactly 1 / B wherever b whitens the data. Elsewhere, where 1 / B would be
+    large and arbitrary, it is the correlation of g with Bg, which is the wavelet if b is a Wiener
+    filter and vanishes outside the band of the data.
+    """
+
+    def __init__(self, ps_lags: Array, b: Array, n: int) -> None:
+        length = fft_length(8 * max(n, b.shape[-1], ps_lags.shape[-1]))
+        self._fourier, self._lags = fourier_matrix(b.shape[-1], length), centred_lags(n)
+        power = smooth_power(ps_lags, ps_lags.shape[-1] // 2, length)
+        power += 1e-12 * power.max()
+        self._power = power / power.sum(-1, keepdims=True)
+        whitened = np.abs(b @ self._fourier.T) ** 2 * self._power
+        typical = np.exp((self._power * np.log(whitened + 1e-300)).sum(-1, keepdims=True))
+        self._level = _WEAK * typical
+
+    def __call__(self, b: Array) -> Array:
+        """Shaped (..., knots, n), for b shaped (..., knots, nb)."""
+        inverse = b @ self._fourier.T
+        whitened = np.maximum(np.abs(inverse) ** 2 * self._power, self._level)
+        return np.fft.irfft(inverse.conj() * self._power / whitened)[..., self._lags]

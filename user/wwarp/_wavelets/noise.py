@@ -1,0 +1,85 @@
+"""Wavelets free of the bias that noise in g gives least squares."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from wwarp._core import Array
+
+from .correlations import Correlations
+from .design import Pair, WaveletDesign
+from .objective import Objective
+from .reflectivity import SharedFit, SharedReflectivity
+from .selection import Candidate, Search, damped_fit
+
+# A stack is used while it keeps this share of the amplitude that the two images have in common.
+_COHERENT = 0.7
+
+
+@dataclass(frozen=True)
+class Solution:
+    """b, shaped (knots, nb), and c in the units of the data, with the covariance of both.
+
+    `ps` is the autocorrelation, about each knot, of the PS data to which b was fitted.
+    """
+
+    b: Array
+    c: Array
+    ps: Array
+    covariance: Array | None = None
+
+
+def solution_of(candidate: Candidate) -> Solution:
+    objective, fit = candidate.objective, candidate.fit
+    units = np.repeat([objective.gain, 1], [len(fit.b), len(fit.c)])
+    covariance = candidate.sensitivity.covariance()
+    covariance = np.pad(covariance, (0, len(units) - len(covariance))) * np.outer(units, units)
+    b = objective.gain * fit.b.reshape(objective.nknot, -1)
+    return Solution(b, fit.c, objective.correlations.ps, covariance)
+
+
+def widest_coherent_stack(levels: Sequence[Correlations], nc: int) -> Correlations:
+    """Stacking lowers the noise until dips cancel the signal too.
+
+    The two images' noises are independent, so their correlation measures the signal alone.
+    """
+
+    def shared(level: Correlations) -> float:
+        middle = level.shortened(1).lags[: nc // 2 + 1]
+        both_ways = np.append(middle[:, :-1, -1].sum(1), middle[1:, -1, :-1].sum(1))
+        return float(np.hypot.reduce(both_ways) / level.weight)
+
+    widest = levels[0]
+    for level in levels[1:]:
+        if shared(level) < _COHERENT * shared(levels[0]):
+            break
+        widest = level
+    return widest
+
+
+def from_shared_reflectivity(
+    pair: Pair,
+    design: WaveletDesign,
+    search: Search,
+    plain: Candidate,
+    every: Correlations,
+    lengths: Sequence[int],
+) -> Solution:
+    """The most likely wavelets of a few traces, at the length that Schwarz's criterion prefers."""
+    model = SharedReflectivity(pair, design, plain.objective, search.ppphase, search.c)
+    fits: list[SharedFit] = []
+    scores: list[float] = []
+    for nb in lengths:
+        start = damped_fit(Objective(every.shortened(nb), search.nc), search, plain.eps)
+        fits.append(model.fit(start.b))
+        scores.append(fits[-1].cost + nb * np.log(model.samples))
+        if np.argmin(scores) < len(scores) - 2:
+            break
+    best = fits[int(np.argmin(scores))]
+    b, c, covariance = best.b[None], best.c, best.covariance
+    if search.c is not None:
+        gain = float(c @ search.c / (search.c @ search.c))
+        units = np.repeat([gain, 0], [b.size, len(c)])
+        b, c, covariance = gain * b, search.c, covariance * np.outer(units, units)
+    return Solution(b, c, every.ps, covariance)
