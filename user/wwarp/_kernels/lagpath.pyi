@@ -1,0 +1,6 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from wwarp._core import Array
+
+def best_paths(scores: Array, idle: Array, move: float, switch: float) -> NDArray[np.intp]: ...
