@@ -33,7 +33,8 @@ def as_traces(values: ArrayLike, name: str, n: int | None = None) -> Array:
             f"{name} has {given.shape[-1]} samples a trace where {n} are expected; "
             "check its sampling, and that time is the last axis"
         )
-    traces = np.ascontiguousarray(given, np.float64 if given.itemsize >= 8 else np.float32)
+    precision: Any = np.float64 if given.itemsize >= 8 else np.float32
+    traces: Array = np.ascontiguousarray(given, precision)
     require_finite(traces, name)
     return traces
 

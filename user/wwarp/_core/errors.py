@@ -16,6 +16,10 @@ class InputError(ValueError):
         super().__init__(message)
         self.trace = trace
 
+    def shifted(self, start: int) -> "InputError":
+        """This error, for a block that began at trace `start` of a larger whole."""
+        return InputError(self.args[0], None if self.trace is None else self.trace + start)
+
     def __str__(self) -> str:
         where = "" if self.trace is None else f"trace {self.trace + 1}: "
         return f"{where}{self.args[0]}"

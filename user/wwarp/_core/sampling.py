@@ -53,6 +53,10 @@ class Sampling:
         """The last value."""
         return self.o + self.d * (self.n - 1)
 
+    def filled(self, value: float) -> Array:
+        """A trace on this axis that holds one value throughout."""
+        return np.full(self.n, float(value))
+
     def index(self, values: ArrayLike) -> Array:
         """Fractional sample indices of values on this axis."""
         return (np.asarray(values, dtype=np.float64) - self.o) / self.d

@@ -1,0 +1,20 @@
+"""RSF files and small text files."""
+
+from .backends import Backend, choose_backend
+from .header import Axis, Header
+from .reader import Reader
+from .text import read_table, read_text
+from .workspace import Workspace
+from .writer import Writer
+
+__all__ = [
+    "Axis",
+    "Backend",
+    "Header",
+    "Reader",
+    "Workspace",
+    "Writer",
+    "choose_backend",
+    "read_table",
+    "read_text",
+]

@@ -1,0 +1,239 @@
+"""Reading the traces of an RSF file or pipe."""
+
+import math
+import os
+import re
+import stat
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any, BinaryIO
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wwarp._core import Array, InputError, Sampling, require_finite, warn
+
+from .backends import Backend, Binary, Source
+from .header import Header
+from .workspace import Workspace, identity, path_of
+
+MAX_SAMPLES_IN_MEMORY = 1 << 32
+_CHUNK = 1 << 20
+_TYPES = {
+    "float": "f4",
+    "double": "f8",
+    "int": "i4",
+    "short": "i2",
+    "long": "i8",
+    "char": "i1",
+    "uchar": "u1",
+}
+
+
+@dataclass(frozen=True)
+class Traces:
+    """Whole traces from a source of samples, as finite float32."""
+
+    source: Source
+    n1: int
+    name: str
+
+    def read(self, start: int, stop: int) -> Array:
+        count = (stop - start) * self.n1
+        if count > MAX_SAMPLES_IN_MEMORY:
+            raise InputError(
+                f"{count:,} samples of {self.name} would be needed at once, over the limit of "
+                f"{MAX_SAMPLES_IN_MEMORY:,}; check its header, or split it"
+            )
+        samples = self.source.read(start * self.n1, count)
+        if len(samples) < count:
+            raise _truncated(self.name, start + len(samples) // self.n1)
+        with np.errstate(over="ignore"):
+            traces = samples.astype(np.float32, copy=False).reshape(-1, self.n1)
+        try:
+            require_finite(traces, self.name)
+        except InputError as error:
+            raise error.shifted(start) from None
+        return traces
+
+
+class _Pipe:
+    """Samples that can be read once, in order."""
+
+    def __init__(self, stream: BinaryIO, dtype: np.dtype[Any]) -> None:
+        self.stream = stream
+        self.dtype = dtype
+        self._position = 0
+
+    def read(self, start: int, count: int) -> NDArray[Any]:
+        if start != self._position:
+            raise RuntimeError("a pipe was read out of order without being spooled")
+        data = bytearray(self.stream.read(count * self.dtype.itemsize))
+        self._position += count
+        return np.frombuffer(data, self.dtype, len(data) // self.dtype.itemsize)
+
+
+class Reader:
+    """An RSF input. Its traces are numbered in file order, whatever its axes."""
+
+    def __init__(
+        self, stream: BinaryIO, name: str, path: str | None, workspace: Workspace, backend: Backend
+    ) -> None:
+        self.name = name
+        self.header = Header.read(stream, name)
+        self.axes = self.header.axes()
+        self.n1 = self.axes[0].sampling.n
+        self.shape = tuple(axis.sampling.n for axis in reversed(self.axes))
+        self.ntraces = math.prod(self.shape[:-1])
+        self._workspace = workspace
+        self._backend = backend
+        self._binary: Binary | None = None
+        dtype = _sample_type(self.header)
+        if self.header.string("in") != "stdin":
+            path = _find_binary(self.header, path)
+            stream = open(path, "rb")  # noqa: SIM115
+        workspace.protect(stream.fileno(), name)
+        self._stream = stream
+        if dtype is None:
+            self._spool(_ascii_chunks(stream, name), np.dtype("=f4"))
+        elif stat.S_ISREG(os.fstat(stream.fileno()).st_mode):
+            self._use(Binary(path or stream.fileno(), stream.tell(), dtype))
+        else:
+            self.traces = Traces(_Pipe(stream, dtype), self.n1, name)
+
+    @property
+    def time(self) -> Sampling:
+        """Axis 1, which must have a positive interval."""
+        if self.header.number("d1", 0) <= 0:
+            raise InputError(
+                f"{self.name} has no positive d1; put its sample interval in its header"
+            )
+        return self.axes[0].sampling
+
+    @property
+    def seekable(self) -> bool:
+        return self._binary is not None
+
+    def read(self, start: int, stop: int) -> Array:
+        """Traces from `start` to `stop`, shaped (traces, n1). A pipe must be read in order."""
+        return self.traces.read(start, stop)
+
+    def read_all(self) -> Array:
+        """Everything, shaped (..., n2, n1)."""
+        return self.read(0, self.ntraces).reshape(self.shape)
+
+    def probe(self, count: int = 16) -> Array:
+        """A few traces from end to end, for checks before the work begins."""
+        self.spool()
+        indices = np.linspace(0, self.ntraces - 1, min(count, self.ntraces)).astype(int).tolist()
+        return np.concatenate([self.read(index, index + 1) for index in indices])
+
+    def spool(self) -> "Reader":
+        """Copy a pipe to scratch space, so that it can be read in any order. Call before reading."""
+        pipe = self.traces.source
+        if isinstance(pipe, _Pipe):
+            self._spool(iter(lambda: pipe.stream.read(_CHUNK), b""), pipe.dtype)
+        return self
+
+    def shared(self) -> Traces:
+        """The traces in a form that another process can read from the same file system."""
+        binary = self.spool()._binary
+        assert binary is not None
+        if isinstance(binary.file, int):
+            self._spool(iter(lambda: self._stream.read(_CHUNK), b""), binary.dtype)
+            return self.shared()
+        whole = Binary(os.path.abspath(binary.file), binary.offset, binary.dtype)
+        return Traces(whole, self.n1, self.name)
+
+    def _spool(self, chunks: Iterable[bytes], dtype: np.dtype[Any]) -> None:
+        path, needed = self._workspace.scratch(), self.ntraces * self.n1 * dtype.itemsize
+        try:
+            with open(path, "wb") as copy:
+                for chunk in chunks:
+                    copy.write(chunk)
+                    if copy.tell() >= needed:
+                        break
+        except OSError as error:
+            raise InputError(
+                f"cannot copy {self.name} to {os.path.dirname(path)}: {error.strerror}; "
+                "make room, or point DATAPATH elsewhere"
+            ) from None
+        self._use(Binary(path, 0, dtype))
+
+    def _use(self, binary: Binary) -> None:
+        present = (os.stat(binary.file).st_size - binary.offset) // binary.dtype.itemsize
+        if present < self.ntraces * self.n1:
+            raise _truncated(self.name, present // self.n1)
+        self._binary = binary
+        self.traces = Traces(self._backend.source(binary), self.n1, self.name)
+
+
+def open_reader(path: str | None, workspace: Workspace, backend: Backend) -> Reader:
+    """The RSF file of this name, or standard input."""
+    try:
+        stream = open(0 if path is None else path, "rb", closefd=path is not None)  # noqa: SIM115
+    except OSError as error:
+        name = path or "standard input"
+        raise InputError(f"cannot read {name}: {error.strerror}; check the name") from None
+    if stream.isatty():
+        raise InputError("standard input is a terminal; give the data with < FILE.rsf")
+    real = path_of(stream.fileno()) if os.path.isfile(stream.fileno()) else None
+    name = path or (os.path.basename(real) if real else "standard input")
+    workspace.protect(stream.fileno(), name)
+    return Reader(stream, name, real, workspace, backend)
+
+
+def _truncated(name: str, whole_traces: int) -> InputError:
+    return InputError(
+        f"{name} is truncated: its samples end after {whole_traces:,} whole traces, short of what "
+        "its header claims; rerun the step that wrote it, or repair the header"
+    )
+
+
+def _sample_type(header: Header) -> np.dtype[Any] | None:
+    """The binary type, or None for text."""
+    given = header.string("data_format") or ("ascii_float" if header.string("esize") == "0" else "")
+    form, _, kind = given.partition("_")
+    if kind == "complex":
+        raise InputError(f"{header.name} holds complex data; take the real part with sfreal")
+    if kind not in _TYPES or form not in ("native", "xdr", "ascii"):
+        raise InputError(
+            f"{header.name} has no known data_format ({given[:40]!r}); set one such as native_float"
+        )
+    return None if form == "ascii" else np.dtype({"native": "=", "xdr": ">"}[form] + _TYPES[kind])
+
+
+def _find_binary(header: Header, header_path: str | None) -> str:
+    """From the working directory, as Madagascar has it, and failing that beside the header."""
+    given = header.string("in")
+    if not given:
+        raise InputError(f"{header.name} has no in=; name its binary file there")
+    # The whole line, as bytes, covers a name with unquoted blanks or in a legacy encoding.
+    lines = re.findall(rb'(?:^|\s)in="?([^"\n]*)', header.text) or [b""]
+    folder = os.path.dirname(header_path or "")
+    for name in (given, os.fsdecode(lines[-1].strip()) or given):
+        places = [name, os.path.join(folder, name)]
+        if not os.path.isabs(name):
+            places.append(os.path.join(folder, os.path.basename(name)))
+        found = [place for place in places if os.path.exists(place) and not os.path.isdir(place)]
+        if found:
+            if identity(found[0]) != identity(places[1]) and places[1] in found:
+                warn(f"reading {name} from the working directory, not the one beside {header.name}")
+            return found[0]
+    raise InputError(f"the binary of {header.name}, {given}, is missing; restore it or correct in=")
+
+
+def _ascii_chunks(stream: BinaryIO, name: str) -> Iterator[bytes]:
+    while text := stream.read(_CHUNK):
+        # Finish the word that the chunk cut.
+        for _ in range(100):
+            if text[-1:].isspace() or not (byte := stream.read(1)):
+                break
+            text += byte
+        try:
+            with np.errstate(over="ignore"):
+                yield np.array([float(word) for word in text.split()], np.float32).tobytes()
+        except ValueError:
+            raise InputError(
+                f"{name} has samples that are not numbers; write them with decimal points"
+            ) from None

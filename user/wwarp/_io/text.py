@@ -1,0 +1,114 @@
+"""Text as people save it: any common encoding, line ending and column separator."""
+
+import codecs
+import math
+import re
+
+import numpy as np
+
+from wwarp._core import Array, InputError
+
+MAX_TEXT_BYTES = 1 << 24
+_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
+_DECIMAL_COMMA = re.compile(r"[-+]?\d+,\d+([eE][-+]?\d+)?", re.ASCII)
+# A word runs to white space outside double quotes.
+_WORD = re.compile(r'(?:"[^"]*"|[^\s"])+', re.ASCII)
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def decode(data: bytes) -> str:
+    """By its byte-order mark, else as UTF-8, else as Latin-1."""
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return data.decode(encoding, "replace")
+    data = data.removeprefix(codecs.BOM_UTF8)
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError:
+        return data.decode("latin-1")
+
+
+def read_text(path: str) -> list[str]:
+    """The lines of a small text file."""
+    try:
+        with open(path, "rb") as stream:
+            data = stream.read(MAX_TEXT_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}; check the name") from None
+    text = decode(data)
+    if len(data) > MAX_TEXT_BYTES or "\0" in text:
+        raise InputError(f"{path} is not a small text file; save it as plain UTF-8 text")
+    return re.split(r"\r\n|\r|\n", text.replace("\xa0", " "))
+
+
+def assignments(line: str, where: str) -> list[tuple[str, str]]:
+    """The key=value words of one line in RSF syntax, without their quotes."""
+    if line.count('"') % 2:
+        raise InputError(f"a quote is left open in {where}: {line.strip()[:60]!r}; close it")
+    words = (word.partition("=") for word in _WORD.findall(line))
+    return [(key, unquote(value)) for key, equals, value in words if equals and key]
+
+
+def unquote(value: str) -> str:
+    return value[1:-1] if len(value) > 1 and value[0] == value[-1] == '"' else value
+
+
+def is_number(text: str) -> bool:
+    """Whether it is written as a number, with a decimal point or a decimal comma."""
+    return bool(_NUMBER.fullmatch(text) or _DECIMAL_COMMA.fullmatch(text))
+
+
+def parse_float(text: str, what: str) -> float:
+    """A finite number. Unlike Madagascar, this refuses a word that only begins as one."""
+    text = text.strip().replace("\N{MINUS SIGN}", "-")
+    if _DECIMAL_COMMA.fullmatch(text):
+        raise InputError(f"{what}={text} has a decimal comma; write {text.replace(',', '.')}")
+    if not _NUMBER.fullmatch(text) or not math.isfinite(float(text)):
+        raise InputError(f"{what}={text[:40]} is not a finite number; write one such as 2 or 0.5")
+    return float(text)
+
+
+def parse_int(text: str, what: str) -> int:
+    value = parse_float(text, what)
+    if not value.is_integer():
+        raise InputError(f"{what}={text[:40]} is not a whole number; round it")
+    return int(value)
+
+
+def read_table(path: str, columns: int) -> Array:
+    """Rows of numbers, separated by blanks, tabs, semicolons or commas.
+
+    Title lines above the numbers, blank lines, # comments and a name after the numbers are passed
+    over. Decimal commas are read wherever the columns are separated by something else.
+    """
+    rows: list[list[float]] = []
+    for number, line in enumerate(read_text(path), 1):
+        fields = _fields(line.partition("#")[0], columns)
+        numeric = [bool(_NUMBER.fullmatch(field)) for field in fields]
+        if numeric[:columns] == [True] * columns and sum(numeric) == columns:
+            rows.append([parse_float(field, f"{path}: value") for field in fields[:columns]])
+        elif fields and (rows or not _is_title(fields)):
+            raise InputError(
+                f"line {number} of {path} is not {columns} numbers: {line.strip()[:60]!r}; "
+                "separate the columns with blanks or semicolons if it has decimal commas"
+            )
+    if not rows:
+        raise InputError(f"{path} holds no rows of numbers; give {columns} on each line")
+    return np.array(rows)
+
+
+def _fields(line: str, columns: int) -> list[str]:
+    words = re.findall(r"[^\s;|\"']+", line.replace("\N{MINUS SIGN}", "-"))
+    if len(words) >= columns and all(map(is_number, words[:columns])):
+        return [word.replace(",", ".") for word in words]
+    return [field for word in words for field in word.split(",") if field]
+
+
+def _is_title(fields: list[str]) -> bool:
+    """A damaged first row must not pass for a title, so a title needs a word of its own."""
+    return not is_number(fields[0]) or (len(fields) > 1 and fields[1][:2].isalpha())
