@@ -1,0 +1,43 @@
+"""The frame of every program: parameters, manual, files, streaming and failure."""
+
+import os
+
+# Programs thread over blocks of traces themselves. BLAS reads these once, when NumPy loads it.
+for _variable in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
+    os.environ[_variable] = "1"
+
+from .blocks import Span  # noqa: E402
+from .job import Job  # noqa: E402
+from .options import ClusterOptions, CommonOptions, WindowOptions  # noqa: E402
+from .parameters import (  # noqa: E402
+    REQUIRED,
+    Bool,
+    Choice,
+    Float,
+    Floats,
+    Int,
+    Reads,
+    ReadsOrNumber,
+    Text,
+    Writes,
+)
+from .program import Program  # noqa: E402
+
+__all__ = [
+    "REQUIRED",
+    "Bool",
+    "Choice",
+    "ClusterOptions",
+    "CommonOptions",
+    "Float",
+    "Floats",
+    "Int",
+    "Job",
+    "Program",
+    "Reads",
+    "ReadsOrNumber",
+    "Span",
+    "Text",
+    "WindowOptions",
+    "Writes",
+]
