@@ -8,6 +8,8 @@ from numpy.typing import ArrayLike
 from wwarp._core import Array, InputError, Mask, Sampling, as_traces, for_blocks, live_samples
 from wwarp._kernels.exponential import smooth
 
+RECT2 = 2.0
+GAIN = 0.4
 _BLOCK_SAMPLES = 1 << 17
 # Gain never lifts a quiet zone by more than this against the RMS of its trace.
 _MOST_BOOST = 1e3
@@ -19,9 +21,9 @@ def condition(
     image: ArrayLike,
     sampling: Sampling,
     *,
-    rect2: float = 2.0,
+    rect2: float = RECT2,
     rect3: float = 0.0,
-    gain: float = 0.4,
+    gain: float = GAIN,
 ) -> Array:
     """Smooth an image laterally, then bring its local RMS to one.
 

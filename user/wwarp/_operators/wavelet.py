@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wwarp._core import Array, InputError, Sampling, as_traces
+from wwarp._core import Array, InputError, Sampling, as_traces, warn
 
 from .convolution import convolve
 from .knots import knot_spans
@@ -134,6 +134,18 @@ def _spiking_filter(values: Array, first: int, n: int, eps: float) -> Array:
     autocorrelation = np.fft.irfft(power)[:n]
     autocorrelation[0] += max(eps, _LEAST_EPS) * power.max()
     return levinson(autocorrelation, np.pad(values, n)[n - first - np.arange(n)])
+
+
+def warn_of_noise(traces: Array, wavelet: Wavelet, eps: float) -> None:
+    """Warn if the traces hold much more than `eps` of their peak power where the wavelet does not."""
+    size = max(traces.shape[-1], wavelet.n)
+    rows = traces.reshape(-1, traces.shape[-1]).astype(np.float64) * np.hanning(traces.shape[-1])
+    power = (np.abs(np.fft.rfft(rows, size)) ** 2).mean(0)
+    own = (np.abs(np.fft.rfft(wavelet.values.reshape(-1, wavelet.n), size)) ** 2).mean(0)
+    boosted, strong = np.abs(np.log10(own / (eps * own.max()) + 1e-30)) < 1, own > own.max() / 2
+    if boosted.any() and power[boosted].mean() > 30 * eps * power[strong].mean():
+        level = power[boosted].mean() / power[strong].mean()
+        warn(f"inverting the wavelet will boost noise outside its band; try eps={level:.1g}")
 
 
 def require_interval(wavelet: Wavelet, sampling: Sampling, name: str = "the wavelet") -> None:

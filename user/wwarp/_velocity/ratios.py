@@ -34,7 +34,7 @@ def warp_from_vpvs(
     which distorts tuned events, so it draws a warning; see `frequency_correction`.
     """
     _require_kind(kind)
-    slope = (1 + _ratios(vpvs, sampling)) / 2
+    slope: Array = (1 + _ratios(vpvs, sampling)) / 2
     if kind == "interval":
         top = slope[..., :1]
         return np.asarray(sampling.o * top + sampling.d * (slope.cumsum(-1) - (slope + top) / 2))
