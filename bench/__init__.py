@@ -1,0 +1,1 @@
+"""Speed and memory, each beside a baseline in the same run; and scripts that print accuracy."""
