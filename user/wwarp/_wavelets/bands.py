@@ -1,10 +1,9 @@
-"""From the covariance of the filters to bands on the wavelets, and to attenuation."""
+"""From the covariance of the filters to bands on the wavelets."""
 
 import numpy as np
 
-from wwarp._core import Array, Sampling
+from wwarp._core import Array
 
-from .correlations import fft_length, fourier_matrix, smooth_power
 from .inverse import InBandInverse
 
 _DEVIATIONS = 1.96
@@ -30,26 +29,3 @@ def inverse_half_width(invert: InBandInverse, b: Array, errors: Array) -> Array:
     """The band of the PS wavelet, to first order in the errors of b."""
     wavelet = invert(b)
     return half_width(wavelet, (invert(b + _NUDGE * errors) - wavelet) / _NUDGE)
-
-
-def differential_q(
-    b: Array, errors: Array, ps_lags: Array, knots: Sampling, interval: float
-) -> float | None:
-    """Q from log |B| = pi f t / Q + a term in f + a term in t, if 1 / Q is well above zero."""
-    length = fft_length(4 * max(b.shape[-1], 32))
-    fourier = fourier_matrix(b.shape[-1], length)
-    power = smooth_power(ps_lags, 32, length)
-    weights = (power / np.maximum(power.max(1, keepdims=True), 1e-300)).ravel()
-    loss = np.pi * np.outer(knots.values, np.fft.rfftfreq(length, interval))
-    terms = np.vstack(
-        [np.kron(np.eye(knots.n), np.ones(len(fourier))), np.tile(np.eye(len(fourier)), knots.n)]
-    )
-    explained = np.linalg.lstsq((terms * weights).T, loss.ravel() * weights)[0] @ terms
-    contrast = (loss.ravel() - explained) * weights**2
-    if not contrast @ loss.ravel() > 0:
-        return None
-    contrast /= contrast @ loss.ravel()
-    spectra = (b @ fourier.T).ravel() + 1e-300
-    inverse_q = float(contrast @ np.log(np.abs(spectra)))
-    scatter = ((errors @ fourier.T).reshape(len(errors), -1) / spectra).real @ contrast
-    return 1 / inverse_q if inverse_q > 3 * np.linalg.norm(scatter) else None

@@ -6,18 +6,17 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wwarp._core import Array, InputError, Sampling, warn
+from wwarp._core import Array, InputError, warn
 from wwarp._operators import Warp, Wavelet
-from wwarp._operators.wavelet import require_interval
 
-from .bands import deviations, differential_q, half_width, inverse_half_width
+from .bands import deviations, half_width, inverse_half_width
 from .design import WaveletDesign
 from .inverse import InBandInverse
-from .methods import METHODS, Outcome, fit_as_in_thesis, fit_by_projection
+from .methods import METHODS, Outcome, fit_as_in_thesis, fit_by_projection, with_attenuation
 from .selection import Search
+from .settings import centred_values, check_search, length_to_hold
 from .statistics import WaveletStatistics, final_sums, warn_if_constant, wavelet_statistics
 
-_MAX_ITERATIONS = 1_000_000
 # Below this share of the PP energy, a fit is mostly chance.
 _LEAST_EXPLAINED = 0.1
 
@@ -180,7 +179,7 @@ def solve_wavelets(
     design, target = statistics.design, statistics.target
     check_search(method, eps, niter, tol, ppwav, ppphase)
     window = target.window(design.tmin, design.tmax)
-    known = None if ppwav is None else _centred(ppwav, design.nc, target)
+    known = None if ppwav is None else centred_values(ppwav, design.nc, target)
     niter = METHODS[method] if niter is None else niter
     tol = 0.01 if tol is None else tol
     eps = None if eps is None else max(eps, 1e-12)
@@ -191,6 +190,7 @@ def solve_wavelets(
             outcome = fit_by_projection(sums, design, search, debias and design.debias)
         else:
             outcome = fit_as_in_thesis(sums, design, search, method)
+        outcome = with_attenuation(outcome, sums, design, search, statistics.source)
     except np.linalg.LinAlgError:
         raise InputError("the normal equations are singular; give a larger eps") from None
     if known is None and not outcome.shaping:
@@ -201,49 +201,6 @@ def solve_wavelets(
             "wavelets mean little; check the warp and the design window"
         )
     return _described(outcome, statistics, ppwav, ppphase, bands)
-
-
-def length_to_hold(ppwav: Wavelet | None, nc: int) -> int:
-    """`nc`, or the centred length that holds a known PP wavelet."""
-    return nc if ppwav is None else max(nc, 2 * max(-ppwav.first, ppwav.first + ppwav.n - 1) + 1)
-
-
-def check_search(
-    method: str,
-    eps: float | None,
-    niter: int | None,
-    tol: float | None,
-    ppwav: Wavelet | None,
-    ppphase: float | None,
-) -> None:
-    """Refuse settings that cannot work, before any data are read."""
-    if method not in METHODS:
-        raise InputError(f"method={method} is unknown; give one of {', '.join(METHODS)}")
-    for name, value, most in (
-        ("eps", eps, 1e3),
-        ("niter", niter, _MAX_ITERATIONS),
-        ("tol", tol, 100),
-    ):
-        if value is not None and not 0 <= value <= most:
-            raise InputError(f"{name}={value:g} cannot be used; give 0 to {most:g}")
-    if ppphase is not None and (ppwav is not None or method != "varpro"):
-        raise InputError(
-            "ppphase suits neither a known PP wavelet nor the thesis's methods; leave one out"
-        )
-    if ppphase is not None and not math.isfinite(ppphase):
-        raise InputError(f"ppphase={ppphase} cannot be used; give an angle in degrees")
-
-
-def _centred(ppwav: Wavelet, nc: int, target: Sampling) -> Array:
-    require_interval(ppwav, target, "the known PP wavelet")
-    if ppwav.knots is not None or not ppwav.values.any():
-        raise InputError("the known PP wavelet is all zeros or has knots; give one live trace")
-    before = ppwav.first + nc // 2
-    if before < 0 or before + ppwav.n > nc:
-        raise InputError(
-            f"the known PP wavelet does not fit in nc={nc}; give nc={length_to_hold(ppwav, nc)}"
-        )
-    return np.pad(ppwav.values, (before, nc - before - ppwav.n))
 
 
 def _described(
@@ -267,14 +224,12 @@ def _described(
         pswav = np.where(np.arange(design.nc) == design.nc // 2, 1 / b.sum(1, keepdims=True), 0)
     else:
         pswav = invert(b)
-    ppband = psband = q = None
-    if solution.covariance is not None and (bands or knots):
+    ppband = psband = None
+    if bands and solution.covariance is not None:
         b_errors, c_errors = np.split(deviations(solution.covariance), [b.size], 1)
         b_errors = b_errors.reshape(-1, *b.shape) / scale
-        q = differential_q(b, b_errors, solution.ps, knots, source.d) if knots else None
-        if bands:
-            ppband = Wavelet.centred(half_width(c, c_errors * scale), statistics.target.d)
-            psband = in_ps_time(inverse_half_width(invert, b, b_errors))
+        ppband = Wavelet.centred(half_width(c, c_errors * scale), statistics.target.d)
+        psband = in_ps_time(inverse_half_width(invert, b, b_errors))
     return WaveletEstimate(
         ppwav or Wavelet.centred(c, statistics.target.d),
         in_ps_time(outcome.psinv / scale),
@@ -286,7 +241,7 @@ def _described(
         outcome.explained,
         outcome.eps,
         outcome.shaping,
-        q,
+        outcome.q,
     )
 
 

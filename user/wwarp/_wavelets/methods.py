@@ -4,8 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from wwarp._core import Array
+from wwarp._core import Array, Sampling
 
+from .attenuation import differential_q
 from .design import MOST_KNOTS, WaveletDesign
 from .noise import Solution, from_shared_reflectivity, solution_of, widest_coherent_stack
 from .objective import Fit, Objective
@@ -35,6 +36,7 @@ class Outcome:
     explained: float
     eps: float
     shaping: bool = False
+    q: float | None = None
 
     @property
     def is_impulse(self) -> bool:
@@ -87,6 +89,17 @@ def fit_as_in_thesis(sums: Sums, design: WaveletDesign, search: Search, method: 
     # Eqs. 3.19 and 3.38 count a residual for each coefficient of b too.
     misfit = _rms(objective, fit, extra=b.size)
     return Outcome(wavelets, b, misfit, fit.stages, 1 - objective.misfit(fit.b, fit.c), eps)
+
+
+def with_attenuation(
+    outcome: Outcome, sums: Sums, design: WaveletDesign, search: Search, source: Sampling
+) -> Outcome:
+    nknot, nb = outcome.psinv.shape
+    if nknot == 1 or outcome.is_impulse:
+        return outcome
+    stack = with_knots(widest_coherent_stack(sums.levels, design.nc).shortened(nb), nknot)
+    q = differential_q(stack, outcome.wavelets.c, search, design.knots(source, nknot), source.d)
+    return replace(outcome, q=q)
 
 
 def _choices(design: WaveletDesign, search: Search) -> tuple[list[int], list[int]]:

@@ -257,7 +257,8 @@ def _whittle(d_log: Array, ratio: Array, count: float) -> tuple[Array, Array]:
 
 
 def _cosines(length: int, terms: int) -> Array:
-    return np.cos(np.outer(np.linspace(0, np.pi, length // 2 + 1), np.arange(terms)))
+    frequencies = np.linspace(0, np.pi, length // 2 + 1)
+    return np.asarray(np.cos(np.outer(frequencies, np.arange(terms))))
 
 
 def _shares(frequencies: int) -> Array:

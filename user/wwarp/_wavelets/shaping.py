@@ -17,10 +17,12 @@ from .correlations import centred_lags, fft_length, lagged_products, two_sided
 from .design import Pair, design_window, require_length, tapered
 from .statistics import require_overlap
 
+SHAPING_EPS = 1e-5
 _BLOCK_SAMPLES = 1 << 17
 # Filters are designed at slopes this far apart in their logarithm, and interpolated.
 _SLOPE_STEP = 0.05
 _STEEPEST = 64.0
+_LEAST_EPS = 1e-10
 
 
 @dataclass(frozen=True)
@@ -36,10 +38,10 @@ class Equaliser:
         require_length("nh", self.nh)
         if self.pswav.knots is not None or not self.pswav.values.any():
             raise InputError("the PS wavelet is all zeros or has knots; give one live trace")
-        if not (1 / _STEEPEST <= self.slope <= _STEEPEST and 0 < self.eps <= 1e3):
+        if not (1 / _STEEPEST <= self.slope <= _STEEPEST and 0 <= self.eps <= 1e3):
             raise InputError(
                 f"slope={self.slope:g} with eps={self.eps:g} cannot be used; give a slope from "
-                f"1/{_STEEPEST:g} to {_STEEPEST:g}, and a positive eps up to 1000"
+                f"1/{_STEEPEST:g} to {_STEEPEST:g}, and eps from 0 to 1000"
             )
 
     def filter_at(self, slope: float, interval: float) -> Array:
@@ -50,7 +52,7 @@ class Equaliser:
         squeezed, desired = (self._spectrum(hertz / own) for own in (slope, self.slope))
         power = np.abs(squeezed) ** 2
         column = np.fft.irfft(power)[: self.nh]
-        column[0] += self.eps * power.max() + 1e-30
+        column[0] += max(self.eps, _LEAST_EPS) * column[0] + 1e-30
         side = np.fft.irfft(squeezed.conj() * desired)[centred_lags(self.nh)]
         return levinson(column, side)
 
@@ -92,7 +94,7 @@ def shaping_filter(
     nh: int = 81,
     tmin: float | None = None,
     tmax: float | None = None,
-    eps: float = 1e-6,
+    eps: float = SHAPING_EPS,
     pswav: Wavelet | None = None,
 ) -> Wavelet:
     """The stationary filter h for which HSg best matches f.
@@ -121,12 +123,9 @@ def shaping_filter(
     Graziano's eq. 3.16, by Levinson's recursion. It removes all of the distortion of a constant
     squeeze, and only the average of a varying one.
     """
-    equaliser = None if pswav is None else Equaliser(pswav, typical_slope(warp), nh, EQUALISER_EPS)
+    equaliser = None if pswav is None else Equaliser(pswav, typical_slope(warp), nh, eps)
     lags = shaping_lags(ps, pp, warp, nh, tmin, tmax, equaliser)
     return solve_shaping(lags, warp.target.d, eps)
-
-
-EQUALISER_EPS = 1e-5
 
 
 def equalise_wavelet(
@@ -136,7 +135,7 @@ def equalise_wavelet(
     *,
     slope: float | None = None,
     nh: int = 81,
-    eps: float = EQUALISER_EPS,
+    eps: float = SHAPING_EPS,
 ) -> Array:
     """Warp, then shape the squeezed wavelet at every time to one stationary wavelet.
 
@@ -152,7 +151,7 @@ def equalise_wavelet(
     nh : int
         Coefficients of each filter.
     eps : float
-        Damping, as a share of the peak power of the wavelet.
+        Damping, as a share of the zero lag of the wavelet's autocorrelation.
 
     Notes
     -----
@@ -175,7 +174,7 @@ def shaping_lags(
     nh: int,
     tmin: float | None,
     tmax: float | None,
-    equaliser: Equaliser | None = None,
+    equaliser: Equaliser | None,
 ) -> Array:
     """Correlations of the warped data and f, shaped (nh, 2, 2), which add up over traces."""
     require_length("nh", nh)
@@ -196,6 +195,6 @@ def solve_shaping(lags: Array, interval: float, eps: float) -> Wavelet:
         raise InputError(f"eps={eps:g} cannot be used; give 0 to 1000")
     require_overlap(bool(lags[0].diagonal().all()))
     column = lags[:, 0, 0] / lags[0, 0, 0]
-    column[0] += max(eps, 1e-11)
+    column[0] += max(eps, _LEAST_EPS)
     side = two_sided(lags)[len(lags) - 1 + centred_lags(len(lags)), 0, 1] / lags[0, 0, 0]
     return Wavelet.centred(levinson(column, side), interval)

@@ -7,7 +7,7 @@ from operator import add
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wwarp._core import Array, InputError, for_blocks
+from wwarp._core import Array, InputError, for_blocks, warn
 from wwarp._operators import Warp, Wavelet
 from wwarp._operators.solvers import Cholesky
 
@@ -16,9 +16,11 @@ from .design import Pair, design_window, edge_distance, require_length
 from .statistics import require_overlap
 
 MAX_INVERSE = 501
+SINGLE_EPS = 1e-9
 _BLOCK_VALUES = 1 << 20
 # Gains are tried over this many powers of e either side of the ratio of the RMS amplitudes.
 _GAIN_RANGE = 6.0
+_POOR_FIT = 0.5
 
 
 @dataclass(frozen=True)
@@ -50,7 +52,7 @@ def estimate_wavelet(
     nc: int = 81,
     tmin: float | None = None,
     tmax: float | None = None,
-    eps: float = 1e-9,
+    eps: float = SINGLE_EPS,
 ) -> SingleWavelet:
     """Find the one wavelet c, with a short inverse a, for which f = gain CSAg.
 
@@ -120,14 +122,18 @@ def solve_single(gram: Array, interval: float, nc: int, eps: float) -> SingleWav
     require_overlap(bool(amplitudes.all()))
     scales = np.repeat(amplitudes, na)
     unit = gram / np.outer(scales, scales) + max(eps, 1e-12) * np.eye(2 * na)
-    gain = min(
-        (_best_gain(unit, sign) for sign in (1, -1)), key=lambda g: _best_inverse(unit, g)[1]
-    )
+    gains = [_best_gain(unit, sign) for sign in (1, -1)]
+    gain = gains[int(np.argmin([_best_inverse(unit, one)[1] for one in gains]))]
     a, _ = _best_inverse(unit, gain)
     terms = np.append(a, -gain * a)
     apart = terms[:na] @ unit[:na, :na] @ terms[:na] + terms[na:] @ unit[na:, na:] @ terms[na:]
     inverse = Wavelet.centred(a, interval)
-    misfit = float(np.sqrt(max(terms @ unit @ terms / apart, 0)))
+    misfit = max(float(terms @ unit @ terms / apart), 0) ** 0.5
+    if misfit > _POOR_FIT:
+        warn(
+            f"one wavelet fits poorly (relative misfit {misfit:.2f}); the data may be noisy or "
+            "hold two wavelets, which Gauss-Newton would estimate"
+        )
     return SingleWavelet(
         _wavelet_of(inverse, nc), inverse, float(gain * amplitudes[0] / amplitudes[1]), misfit
     )
@@ -147,7 +153,7 @@ def _best_gain(gram: Array, sign: int) -> float:
     best, reach, count = 0.0, _GAIN_RANGE, 121
     while reach > 1e-6:
         trials = best + np.linspace(-reach, reach, count)
-        best = min(trials.tolist(), key=lambda x: _best_inverse(gram, sign * np.exp(x))[1])
+        best = trials[np.argmin([_best_inverse(gram, sign * np.exp(x))[1] for x in trials])]
         reach, count = float(trials[1] - trials[0]), 7
     return float(sign * np.exp(best))
 

@@ -17,7 +17,7 @@ from .design import Pair, WaveletDesign, design_window, tapered
 # Traces are stacked in fours, three times over, in groups fixed by their place in the survey.
 _FAN = 4
 _DEPTH = 3
-GROUP = _FAN**_DEPTH
+GROUP: int = _FAN**_DEPTH
 # Up to this many live traces are kept whole, to be fitted from a shared reflectivity.
 FEW_TRACES = 8
 _BATCH_VALUES = 1 << 21
@@ -118,13 +118,18 @@ def wavelet_statistics(
     design_window(warp.target, design.tmin, design.tmax, max(design.nc, design.nb or 1))
     start = min(-first % GROUP, len(pair))
     stop = len(pair) if first + len(pair) == total else len(pair) - (len(pair) - start) % GROUP
-    channels = design.longest * design.most_knots + 1
-    size = GROUP * max(1, _BATCH_VALUES // (GROUP * channels * (warp.target.n + design.lags)))
+    size = batch_size(design, warp.target)
     batches = (pair[i : min(i + size, stop)] for i in range(start, stop, size))
     sums = reduce(add, parallel_stream(lambda batch: _sum_groups(batch, design), batches), _NOTHING)
     ends = ((first, pair[:start]), (first + stop, pair[stop:]))
     loose = tuple((index, run.copy()) for index, run in ends if len(run))
     return WaveletStatistics(design, warp.source, warp.target, sums, loose)
+
+
+def batch_size(design: WaveletDesign, target: Sampling) -> int:
+    """Traces to transform at once: whole groups, in bounded memory."""
+    values = (design.longest * design.most_knots + 1) * (target.n + design.lags)
+    return GROUP * max(1, _BATCH_VALUES // (GROUP * values))
 
 
 def final_sums(statistics: WaveletStatistics) -> Sums:
@@ -163,7 +168,7 @@ def warn_if_constant(sums: Sums) -> None:
 def _sum_groups(pair: Pair, design: WaveletDesign) -> Sums:
     """The statistics of traces that begin at the start of a group."""
     usable = pair.usable(pair.target.window(design.tmin, design.tmax))
-    alive = usable.any(1)
+    alive = np.asarray(usable.any(1))
     if not alive.any():
         return _NOTHING
     weights = tapered(usable, design.nc)
