@@ -11,9 +11,9 @@ from wwarp._core import Array, InputError, Mask, Sampling, as_traces, parallel_m
 
 from .gather import Plan, balance_gather
 from .result import BalancedGather
-from .settings import Settings, schedule
+from .settings import SIGNIF, Settings, make_settings
 
-# Working memory is about 200 bytes for each sample of a gather, and 60 for each wavelet coefficient.
+# Samples or wavelet coefficients in one gather; each takes about 100 bytes of working memory.
 MAX_GATHER = 1 << 26
 
 
@@ -35,7 +35,7 @@ def balance_wavelets(
     niter: int | None = None,
     ncg: int = 6,
     eps: float | None = None,
-    signif: float = 2.0,
+    signif: float = SIGNIF,
 ) -> BalancedGather:
     """Remove residual moveout, statics and differences of wavelet from the traces of gathers.
 
@@ -95,13 +95,16 @@ def balance_wavelets(
     precision, and gathers run in parallel.
     """
     data = as_traces(gathers, "the gather", None if time is None else time.n)
-    niter = (10 if method == "guarded" else 4) if niter is None else niter
-    settings = Settings(schedule(nw, step), method, taper, norm, niter, ncg, eps, signif)
+    settings = make_settings(nw, step, method, taper, norm, niter, ncg, eps, signif)
     count = data.shape[-2] if data.ndim > 1 else 1
     plan = make_plan(settings, time or Sampling(data.shape[-1]), count, ref, tmin, tmax)
-    if not avo and not (angles is None and offsets is None):
+    if avo:
+        sines = squared_sines(data.shape, angles, offsets)
+        require_spread(np.moveaxis(sines, -2, 0))
+        return balance_planned(data, sines, plan)
+    if not (angles is None and offsets is None):
         raise InputError("angles and offsets serve only the AVO fit; ask for avo, or omit them")
-    return balance_planned(data, squared_sines(data.shape, angles, offsets) if avo else None, plan)
+    return balance_planned(data, None, plan)
 
 
 def make_plan(
@@ -137,7 +140,7 @@ def balance_planned(gathers: Array, sines: Array | None, plan: Plan) -> Balanced
         lambda at: balance_gather(gathers[at], None if sines is None else sines[at], plan),
         np.ndindex(leading),
     )
-    if not any(result.significant.any() for result in results):
+    if any(result.balanced.any() and not result.significant.any() for result in results):
         warn(
             "no trace fits the others in some gathers, which are left as they were; "
             "if they hold reflections, lengthen step or nw"
@@ -176,9 +179,14 @@ def squared_sines(
             f"angles or offsets shaped {values.shape} do not fit gathers shaped {shape}; "
             "give one for each trace"
         ) from None
-    if not np.ptp(squares, axis=-2).any():
-        raise InputError("all traces have one angle or offset, so no gradient; give true ones")
     return squares
+
+
+def require_spread(values: Array) -> Array:
+    """Refuse angles or offsets that are alike in size along their first axis, the traces."""
+    if not np.ptp(np.abs(values), axis=0).any():
+        raise InputError("all traces have one angle or offset, so no gradient; give the true ones")
+    return values
 
 
 def _reference(ref: int | range | None, traces: int) -> Mask | None:

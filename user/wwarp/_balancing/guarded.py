@@ -23,7 +23,9 @@ TRACKS_PER_STEP = 3
 # Passes end once they lower the misfit by less than this fraction.
 _PROGRESS = 0.003
 # Expected energy of the free wavelet's departure from an impulse.
-_FREEDOM = 1.0
+_FREEDOM = 0.5
+# Times at which less of the power than this is shared are left out of its fit.
+_LEAST_COHERENCE = 0.15
 
 
 def estimate_guarded(
@@ -36,8 +38,9 @@ def estimate_guarded(
     fine = DynamicConvolution(n, nw, settings.knots(n))
     alignment = alignment.at(fine.knots)
     allpass = alignment.filters(nw)
-    fitted = Reflectivity(_usable(shared.live, alignment), shared.sines)
-    aligned = fitted.live * fine.to_reflectivity(allpass, data)
+    aligned, usable = fine.to_reflectivity(allpass, data), _usable(shared.live, alignment)
+    usable *= _coherent(usable * aligned, Reflectivity(usable, shared.sines), nw)
+    aligned, fitted = usable * aligned, Reflectivity(usable, shared.sines)
     coarse = DynamicConvolution.every(step, n, nw)
     shapes, noise = _shape(coarse, aligned, fitted, settings, misfit)
     if reference is not None:
@@ -93,6 +96,16 @@ def _usable(live: Array, alignment: Alignment) -> Array:
     inside = (source >= 0) & (source < n) & (alignment.significant > 0.02).take(nearest, 1)
     source += n * np.arange(len(live))[:, None]
     return np.asarray(live * live.take(source, mode="clip") * inside)
+
+
+def _coherent(aligned: Array, shared: Reflectivity, length: int) -> Mask:
+    """The times at which the traces share something. Noise elsewhere would roughen the wavelets."""
+    others = shared.spread(shared.fit(aligned)) - shared.leverage() * aligned
+    common, total = (
+        np.convolve(np.einsum("jt,jt->t", aligned, part), np.hanning(length), "same")
+        for part in (others, aligned)
+    )
+    return np.asarray(common > _LEAST_COHERENCE * total)
 
 
 def _shape(

@@ -23,7 +23,8 @@ class Reflectivity:
         if sines is None:
             self._inverse = (1 / np.maximum(self.fold, 1))[None, None]
             return
-        self._mean, self._spread = sines.mean(0), np.maximum(sines.std(0), 1e-6)
+        self._mean, self._spread = sines.mean(0), sines.std(0)
+        self._spread[self._spread < 1e-6] = np.inf  # one angle: no gradient
         self._basis = ((sines - self._mean) / self._spread).astype(np.float32)
         fold = np.maximum(self.fold, 1)
         cross, square = self.collect(live * self._basis)

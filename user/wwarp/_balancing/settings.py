@@ -18,6 +18,7 @@ FINE_STEP = 32
 MAX_ITERATIONS = 1000
 SHORTEST_STEP = 12
 SHAPING_ROUNDS = 2
+SIGNIF = 2.0
 
 
 @dataclass(frozen=True)
@@ -53,7 +54,7 @@ class Settings:
         if self.eps is not None and not 1e-6 <= self.eps <= 1e3:
             raise InputError(f"eps={self.eps:g} is out of range; give 1e-6 to 1000")
         if not 0 <= self.signif <= 1e6:
-            raise InputError(f"signif={self.signif:g} is out of range; give 0 or more, such as 3")
+            raise InputError(f"signif={self.signif:g} is out of range; give 0 or more, such as 2")
 
     @property
     def nw(self) -> int:
@@ -72,11 +73,34 @@ class Settings:
         return spread_knots(self.scales[-1][1], n)
 
 
-def schedule(nw: int | Sequence[int], step: int | Sequence[int]) -> tuple[tuple[int, int], ...]:
+def make_settings(
+    nw: float | Sequence[float],
+    step: float | Sequence[float],
+    method: str,
+    taper: bool,
+    norm: str,
+    niter: int | None,
+    ncg: int,
+    eps: float | None,
+    signif: float,
+) -> Settings:
+    if niter is None:
+        niter = 10 if method == "guarded" else 4
+    return Settings(_schedule(nw, step), method, taper, norm, niter, ncg, eps, signif)
+
+
+def _schedule(
+    nw: float | Sequence[float], step: float | Sequence[float]
+) -> tuple[tuple[int, int], ...]:
     """Pair lengths with intervals; the shorter list repeats its last value."""
     lengths, steps = (np.atleast_1d(values).tolist() for values in (nw, step))
     count = max(len(lengths), len(steps))
-    if not (lengths and steps and count <= 16 and all(v == int(v) for v in lengths + steps)):
+    if not (
+        lengths
+        and steps
+        and count <= 16
+        and all(abs(v) < 1e9 and v == int(v) for v in lengths + steps)
+    ):
         raise InputError("nw and step count samples; give 1 to 16 whole numbers for each")
     return tuple(
         (int(lengths[min(k, len(lengths) - 1)]), int(steps[min(k, len(steps) - 1)]))

@@ -80,7 +80,7 @@ class Tracker:
         return Match(found, np.minimum(share / _BEST_FIT, 0.99))
 
     def _evidence(self, pilot: Array, usual: Array) -> tuple[NDArray[np.complex64], Array]:
-        """Twice each lag's log likelihood, turned by its phase less the usual one; and its share."""
+        """Twice each lag's log likelihood, turned by its unusual phase; and the share explained."""
         model, middle = self.model, self.model.nw // 2
         cosine, sine = np.cos(usual), np.sin(usual)
         correlation = np.empty(self.colour.shape, np.complex64)

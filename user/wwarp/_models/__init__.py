@@ -5,6 +5,7 @@ from wwarp._models.image import model_from_image
 from wwarp._models.residual import model_residual
 from wwarp._models.results import ModelledGather, ModelledPair
 from wwarp._models.survey import model_survey
+from wwarp._models.thomas import model_cmp, model_thomas
 from wwarp._models.ursenbach import model_blocky
 from wwarp._models.well import WellLogs, model_well, read_las
 
@@ -13,11 +14,13 @@ __all__ = [
     "ModelledPair",
     "WellLogs",
     "model_blocky",
+    "model_cmp",
     "model_from_image",
     "model_impulses",
     "model_residual",
     "model_survey",
     "model_thesis",
+    "model_thomas",
     "model_well",
     "read_las",
 ]
