@@ -7,7 +7,7 @@ from functools import cached_property
 from numpy.typing import ArrayLike
 
 from wwarp._core import InputError
-from wwarp._io import Axis, Backend, Header, Reader, Workspace, Writer, choose_backend
+from wwarp._io import Axis, Header, Reader, Workspace, Writer, choose_backend
 from wwarp._io.header import Value
 from wwarp._io.reader import open_reader
 from wwarp._io.workspace import identity
@@ -41,12 +41,8 @@ class Job(Streamer):
         self._writers: list[Writer] = []
         self._files: dict[str, str] = {}
         self._refuse_clashes()
-
-    @cached_property
-    def backend(self) -> Backend:
-        backend = choose_backend(self._options.io, self.workspace)
-        self.note(f"io={backend.name}")
-        return backend
+        self.backend = choose_backend(options.io, self.workspace)
+        self.note(f"io={self.backend.name}")
 
     @cached_property
     def stdin(self) -> Reader:

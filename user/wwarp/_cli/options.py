@@ -11,8 +11,6 @@ from wwarp._io.text import assignments, read_text, unquote
 from .parameters import REQUIRED, Bool, Choice, Float, Int, Parameter, Text
 
 _DEEPEST_PAR_FILE = 8
-# What sfomp and sfmpi leave on the command lines that they run.
-_PASSED_ON = ("split", "join", "input", "output")
 
 
 class CommonOptions:
@@ -36,7 +34,7 @@ class CommonOptions:
         for key, text, from_file in _expanded([(key, unquote(text)) for key, text in pairs], 0):
             if key in declared:
                 texts[key] = text
-            elif key not in _PASSED_ON:
+            else:
                 _warn_unknown(key, list(declared), from_file)
         # An empty value, as from an unset variable of a flow, leaves the default.
         self.given: dict[str, Any] = {

@@ -6,7 +6,7 @@ import sys
 import threading
 import warnings
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import closing, suppress
 from dataclasses import dataclass
 from typing import Any, Generic, NoReturn, TypeVar
 
@@ -63,46 +63,53 @@ class _Run:
         self._error: BaseException | None = None
 
     def supervise(self) -> NoReturn:
+        debugging = bool(os.environ.get("WWARP_DEBUG"))
         warnings.simplefilter("always", WwarpWarning)
         warnings.showwarning = self._show_warning
         for number in _STOP_SIGNALS:
             if signal.getsignal(number) != signal.SIG_IGN:
                 signal.signal(number, self._stop)
-        if os.environ.get("WWARP_DEBUG"):
-            self._work()
-        else:
-            worker = threading.Thread(target=self._work, daemon=True)
-            worker.start()
-            while worker.is_alive():
-                self._progress.draw()
-                worker.join(0.1)
+        try:
+            options = self._read_options()
+            self._job = job = Job(self._program.name, options, self._progress)
+            if debugging:
+                self._work(options, job)
+            else:
+                self._watch(threading.Thread(target=self._work, args=(options, job), daemon=True))
+        except Exception as error:
+            self._error = error
         self._clean_up()
         if isinstance(self._error, BrokenPipeError):
             self._stop(signal.SIGPIPE)
-        if self._error and os.environ.get("WWARP_DEBUG"):
-            raise self._error
+        if debugging:
+            # An ordinary exit, for tracebacks and profilers.
+            raise self._error or SystemExit(0)
         if self._error:
             self._progress.say(_explain(self._error))
-        if os.environ.get("WWARP_DEBUG"):
-            sys.exit(0)
         _exit(1 if self._error else 0)
 
-    def _work(self) -> None:
+    def _read_options(self) -> CommonOptions:
+        options: CommonOptions = self._program.options(self._arguments)
+        if options.words and not self._program.words:
+            raise InputError(
+                f"{options.words[0]!r} is not key=value; write parameters without blanks, "
+                "and give the data with < FILE.rsf"
+            )
+        set_threads(options.threads)
+        return options
+
+    def _watch(self, worker: threading.Thread) -> None:
+        worker.start()
+        while worker.is_alive():
+            self._progress.draw()
+            worker.join(0.1)
+
+    def _work(self, options: CommonOptions, job: Job) -> None:
         try:
-            options = self._program.options(self._arguments)
-            if options.words and not self._program.words:
-                raise InputError(
-                    f"{options.words[0]!r} is not key=value; write parameters without blanks, "
-                    "and give the data with < FILE.rsf"
-                )
-            set_threads(options.threads)
-            self._job = Job(self._program.name, options, self._progress)
-            try:
+            with closing(job):
                 with suppress(DryRunDone):
-                    self._program.run(options, self._job)
-                self._job.commit()
-            finally:
-                self._job.close()
+                    self._program.run(options, job)
+                job.commit()
         except BaseException as error:
             self._error = error
 

@@ -4,6 +4,7 @@ Headers never pass through a back end, so both read and write exactly the same o
 """
 
 import os
+import signal
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -76,15 +77,20 @@ class Backend:
 
 
 def choose_backend(choice: str, workspace: Workspace) -> Backend:
-    """For "auto", m8r if its C-backed mode imports; its pure-Python mode can corrupt data."""
+    """For "auto", m8r if its C-backed mode imports; its pure-Python mode can corrupt data.
+
+    Call from the main thread: importing m8r installs a handler for Ctrl-C, which is undone here.
+    """
     if choice == "builtin":
         return Backend()
+    on_interrupt = signal.getsignal(signal.SIGINT)
     try:
         import m8r
 
         problem = None if m8r._swig_ else "has no C extension, and can corrupt data without it"
     except (Exception, SystemExit) as error:
         problem = f"does not import ({error})"
+    signal.signal(signal.SIGINT, on_interrupt)
     if problem is None:
         from .m8r_backend import M8rBackend
 

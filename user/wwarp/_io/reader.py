@@ -104,10 +104,10 @@ class Reader:
     @property
     def time(self) -> Sampling:
         """Axis 1, which must have a positive interval."""
-        if self.header.number("d1", 0) <= 0:
-            raise InputError(
-                f"{self.name} has no positive d1; put its sample interval in its header"
-            )
+        if "d1" not in self.header.values:
+            warn(f"{self.name} has no d1, so its times count samples")
+        elif (interval := self.header.number("d1", 1)) <= 0:
+            raise InputError(f"{self.name} has d1={interval:g}; give its true sample interval")
         return self.axes[0].sampling
 
     @property

@@ -103,7 +103,7 @@ def read_table(path: str, columns: int) -> Array:
 
 
 def _fields(line: str, columns: int) -> list[str]:
-    words = re.findall(r"[^\s;|\"']+", line.replace("\N{MINUS SIGN}", "-"))
+    words = re.findall(r"[^\s;|\"']+", line.replace("\N{MINUS SIGN}", "-").replace('",', '";'))
     if len(words) >= columns and all(map(is_number, words[:columns])):
         return [word.replace(",", ".") for word in words]
     return [field for word in words for field in word.split(",") if field]
