@@ -1,0 +1,96 @@
+# cython: boundscheck=False, wraparound=False, cdivision=True
+"""Moveout times, and dense tiles of the matrix that turns a reflectivity into a gather."""
+
+from libc.math cimport sqrt
+from libc.string cimport memset
+
+
+def rising_times(
+    const double[::1] zero_offset,
+    const double[:, ::1] offsets,
+    const double[:, ::1] slowness,
+    double latest,
+    double[:, :, ::1] times,
+    unsigned char[:, :, ::1] unfolded,
+):
+    """Arrival times by gather, trace and sample, lowered to the earliest of all that follow."""
+    cdef Py_ssize_t g, x, i, n = zero_offset.shape[0]
+    cdef double offset, delay, earliest
+    cdef double *row
+    cdef const double *slow
+    if not (
+        0 < n == slowness.shape[1] == times.shape[2] == unfolded.shape[2]
+        and offsets.shape[1] == times.shape[1] == unfolded.shape[1]
+        and offsets.shape[0] == slowness.shape[0] == times.shape[0] == unfolded.shape[0]
+    ):
+        raise ValueError("the geometry does not fit the times")
+    with nogil:
+        for g in range(times.shape[0]):
+            for x in range(times.shape[1]):
+                row, slow, offset = &times[g, x, 0], &slowness[g, 0], offsets[g, x]
+                for i in range(n):
+                    delay = offset * slow[i]
+                    row[i] = sqrt(zero_offset[i] * zero_offset[i] + delay * delay)
+                memset(&unfolded[g, x, 0], 1, n)
+                earliest = latest
+                for i in range(n - 1, -1, -1):
+                    if row[i] <= earliest:
+                        earliest = row[i]
+                    else:
+                        row[i], unfolded[g, x, i] = earliest, 0
+
+
+cdef inline void blend(
+    double *out, const double *early, const double *late, double a, double b, Py_ssize_t n
+) noexcept nogil:
+    cdef Py_ssize_t j
+    for j in range(n):
+        out[j] = a * early[j] + b * late[j]
+
+
+def fill_tile(
+    const double[:, ::1] table,
+    const double[:, :] onsets,
+    const double[::1] gains,
+    const long long[::1] starts,
+    const long long[::1] stops,
+    double[:, ::1] tile,
+):
+    """Row c of `tile` becomes the response to reflector c, trace after trace.
+
+    Trace x contributes its samples starts[x] to stops[x], and its copy of the wavelet begins at
+    the fractional sample onsets[x, c]. Row p of `table` is the wavelet delayed by p / (rows - 1).
+    """
+    cdef Py_ssize_t phases = table.shape[0] - 1, length = table.shape[1], traces = onsets.shape[0]
+    cdef Py_ssize_t c, x, base = 0, whole, phase, low, high
+    cdef double onset, late
+    if phases < 1 or not traces == gains.shape[0] == starts.shape[0] == stops.shape[0]:
+        raise ValueError("the table is empty or the trace counts differ")
+    for x in range(traces):
+        if not 0 <= starts[x] <= stops[x] < 1 << 40:
+            raise ValueError("a range of samples is impossible")
+        base += stops[x] - starts[x]
+    if base == 0 or tile.shape[1] != base or tile.shape[0] != onsets.shape[1]:
+        raise ValueError("the tile does not fit the samples and reflectors")
+    with nogil:
+        for c in range(tile.shape[0]):
+            memset(&tile[c, 0], 0, sizeof(double) * tile.shape[1])
+            base = 0
+            for x in range(traces):
+                onset = onsets[x, c]
+                if starts[x] - length < onset < stops[x]:
+                    whole = <Py_ssize_t>(onset + length) - length
+                    late = (onset - whole) * phases
+                    phase = min(<Py_ssize_t>late, phases - 1)
+                    late -= phase
+                    low, high = max(whole, starts[x]), min(whole + length, stops[x])
+                    if low < high:
+                        blend(
+                            &tile[c, base + low - starts[x]],
+                            &table[phase, low - whole],
+                            &table[phase + 1, low - whole],
+                            gains[x] * (1 - late),
+                            gains[x] * late,
+                            high - low,
+                        )
+                base += stops[x] - starts[x]

@@ -1,0 +1,21 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from wwarp._core import Array
+
+def rising_times(
+    zero_offset: Array,
+    offsets: Array,
+    slowness: Array,
+    latest: float,
+    times: Array,
+    unfolded: NDArray[np.uint8],
+) -> None: ...
+def fill_tile(
+    table: Array,
+    onsets: Array,
+    gains: Array,
+    starts: NDArray[np.int64],
+    stops: NDArray[np.int64],
+    tile: Array,
+) -> None: ...
