@@ -3,10 +3,11 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from wwarp._core import Array, InputError, Mask, Sampling, as_traces, live_samples
 from wwarp._operators import Warp
+from wwarp._operators.knots import knot_weights
 
 # The longest inverse and the most knots that are tried when the data are to choose.
 LONGEST_INVERSE = 31
@@ -112,7 +113,7 @@ class Pair:
     def __len__(self) -> int:
         return len(self.ps)
 
-    def __getitem__(self, rows: slice | Mask) -> "Pair":
+    def __getitem__(self, rows: slice | NDArray[np.intp]) -> "Pair":
         return replace(self, ps=self.ps[rows], pp=self.pp[rows], times=self.times[rows])
 
     def __add__(self, other: "Pair") -> "Pair":
@@ -125,6 +126,22 @@ class Pair:
     @property
     def warp(self) -> Warp:
         return Warp(self.times, self.source, self.target, mute_folds=True)
+
+    def channels(
+        self,
+        design: WaveletDesign,
+        nb: int,
+        nknot: int,
+        weights: Array | float = 1.0,
+        spare: int = 0,
+    ) -> Array:
+        """The weighted S D^k g of each knot, on a last axis that ends in `spare` empty places."""
+        delayed = self.warp.forward_delayed(self.ps, -(nb // 2), nb)
+        channels = np.empty((*delayed.shape[:2], nb * nknot + spare))
+        for knot, triangle in enumerate(knot_weights(design.knots(self.source, nknot), self.times)):
+            own = channels[..., knot * nb : (knot + 1) * nb]
+            np.multiply(delayed, (weights * triangle)[..., None], out=own)
+        return channels
 
     def usable(self, window: slice) -> Mask:
         """PP samples in the window where both images are alive and the warp runs forwards."""
@@ -159,7 +176,7 @@ def design_window(target: Sampling, tmin: float | None, tmax: float | None, leas
     return window
 
 
-def edge_distance(usable: Mask) -> np.ndarray[tuple[int, ...], np.dtype[np.int32]]:
+def edge_distance(usable: Mask) -> NDArray[np.int32]:
     """Samples to the nearest one that is not usable, counting those beyond the ends."""
     n = usable.shape[-1]
     index = np.arange(n, dtype=np.int32)

@@ -12,7 +12,7 @@ from wwarp._core import Array
 
 from .correlations import fft_length, smooth_power
 from .design import FAR_LAGS
-from .objective import Fit, Objective, Penalty, Quartic
+from .objective import Fit, LagQuartic, Objective, Penalty, Quartic
 
 # Lags to which the spectrum of the errors is resolved.
 _REACH = 16
@@ -48,7 +48,7 @@ def coloured(objective: Objective, errors: Array) -> Quartic:
     band = np.zeros((count, len(lags)))
     rows = np.arange(count)[:, None]
     band[rows, rows + np.arange(len(errors))] = errors
-    return Quartic(np.tensordot(band, lags, 1))
+    return LagQuartic(np.tensordot(band, lags, 1))
 
 
 class Sensitivity:

@@ -198,7 +198,7 @@ def solve_wavelets(
     if outcome.explained < _LEAST_EXPLAINED:
         warn(
             f"the PS data predict only {max(outcome.explained, 0):.0%} of the PP energy, so the "
-            "wavelets mean little; check the warp and the design window"
+            "wavelets may mean little; check the warp and the design window"
         )
     return _described(outcome, statistics, ppwav, ppphase, bands)
 

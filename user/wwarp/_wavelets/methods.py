@@ -8,19 +8,21 @@ from wwarp._core import Array, Sampling
 
 from .attenuation import differential_q
 from .design import MOST_KNOTS, WaveletDesign
+from .exact import ExactObjective
 from .noise import Solution, from_shared_reflectivity, solution_of, widest_coherent_stack
 from .objective import Fit, Objective
-from .selection import LENGTHS, Candidate, Search, best_candidate, with_knots
+from .selection import LEAST_EPS, LENGTHS, Candidate, Search, best_candidate, damped_fit, with_knots
 from .statistics import Sums
 from .thesis import cyclic_search, gauss_newton
 from .varpro import variable_projection
 
 # The most iterations of each method, by default.
 METHODS = {"varpro": 100, "thesis": 500, "cyclic": 2000}
-# Below this misfit there is no noise to speak of.
-_NOISELESS = 1e-3
-# Debiased wavelets are dropped if they raise the expected misfit by more than this factor.
-_AFFORDABLE = 1.5
+# Edges are looked into when the least misfit lies between these; below the first there is no noise.
+_NOISELESS, _NOISY = 5e-4, 0.08
+# They limit the fit if the exact objective leaves less than this share of that misfit.
+_EXACT_LEAVES = 0.4
+_EXACT_EPS_PER_MISFIT = 1e-5
 # The ridge of the thesis's methods, relative to the least misfit that can be reached.
 _RIDGE_PER_MISFIT = 1e-4
 
@@ -49,35 +51,81 @@ def fit_by_projection(sums: Sums, design: WaveletDesign, search: Search, debias:
     plain = best_candidate(sums.levels[0], search, lengths, knots)
     if plain.objective.nb == 1:
         return replace(_outcome(plain, plain), shaping=design.nb is None)
-    if not debias or plain.objective.misfit(plain.fit.b, plain.fit.c) < _NOISELESS:
-        return _outcome(plain, plain)
-    lengths, knots = [nb for nb in lengths if nb > 1], [plain.objective.nknot]
-    traces = with_knots(sums.levels[0], knots[0])
-    if sums.few and knots == [1]:
-        wavelets = from_shared_reflectivity(sums.few, design, search, plain, traces, lengths)
-    else:
-        stack = widest_coherent_stack(sums.levels, design.nc)
-        if stack is sums.levels[0]:
+    misfit = plain.objective.misfit(plain.fit.b, plain.fit.c)
+    if misfit < 2 * _NOISY:
+        objective, least = _limiting_objective(sums, design, plain.objective)
+        if objective is not plain.objective:
+            # The damping was chosen for errors that are now gone.
+            eps = search.eps or min(plain.eps, _rounded(_EXACT_EPS_PER_MISFIT * least))
+            plain = replace(
+                plain, objective=objective, fit=damped_fit(objective, search, eps), eps=eps
+            )
             return _outcome(plain, plain)
-        wavelets = solution_of(best_candidate(with_knots(stack, knots[0]), search, lengths, knots))
-    applied = best_candidate(
-        traces, replace(search, c=wavelets.c, ppphase=None), [wavelets.b.shape[1]], knots
-    )
-    if search.c is None and applied.criterion > _AFFORDABLE * plain.criterion:
+    wavelets = _unbiased(sums, design, search, plain) if debias and misfit > _NOISELESS else None
+    if wavelets is None:
+        return _outcome(plain, plain)
+    nknot, nb = wavelets.b.shape
+    fixed = replace(search, c=wavelets.c, ppphase=None)
+    applied = best_candidate(with_knots(sums.levels[0], nknot), fixed, [nb], [nknot])
+    if search.c is None and _costs_too_much(applied.criterion - plain.criterion, misfit):
         return _outcome(plain, plain)
     return replace(_outcome(applied, plain), wavelets=wavelets)
+
+
+def _costs_too_much(loss: float, misfit: float) -> bool:
+    """Whether debiased wavelets would spoil the output, which comes first.
+
+    A true c costs little. A large loss means that a short inverse is a poor model of these data.
+    """
+    return loss > 0.5 * misfit or (loss > 0.045 * misfit and loss > 0.06 * (1 - misfit))
+
+
+def _unbiased(
+    sums: Sums, design: WaveletDesign, search: Search, plain: Candidate
+) -> Solution | None:
+    """Stack as far as the signal is coherent. If few stacks remain, model the noise left too."""
+    lengths, nknot = [nb for nb in _choices(design, search)[0] if nb > 1], plain.objective.nknot
+    level = widest_coherent_stack(sums.levels, design.nc)
+    stack, sample = with_knots(sums.levels[level], nknot), sums.samples[level]
+    if nknot == 1 and sample and sample.is_everything:
+        return from_shared_reflectivity(sample.pair, design, search, plain, stack, lengths)
+    return solution_of(best_candidate(stack, search, lengths, [nknot])) if level else None
+
+
+def _limiting_objective(
+    sums: Sums, design: WaveletDesign, objective: Objective
+) -> tuple[Objective, float]:
+    """The exact objective if the window's edges limit this one, and the least misfit."""
+
+    def undamped(own: Objective, b: Array) -> Fit:
+        return variable_projection(own, own.ridge(LEAST_EPS), b, METHODS["varpro"], tol=0.1)
+
+    reached, sample = undamped(objective, objective.impulse), sums.samples[0]
+    approximate = reached.history[-1]
+    if sample and _NOISELESS < approximate < _NOISY:
+        exact = ExactObjective(objective, sample.pair, design)
+        least = undamped(exact, reached.b).history[-1]
+        if least < _EXACT_LEAVES * approximate:
+            return exact, least
+    return objective, approximate
+
+
+def _rounded(eps: float) -> float:
+    return float(f"{max(eps, LEAST_EPS):.0e}")
 
 
 def fit_as_in_thesis(sums: Sums, design: WaveletDesign, search: Search, method: str) -> Outcome:
     """The cyclic search or the three-stage Gauss-Newton, under a plain ridge."""
     lengths, knots = _choices(design, search)
-    pilot = replace(search, niter=METHODS["varpro"], tol=0.01)
+    pilot = replace(search, c=None, niter=METHODS["varpro"], tol=0.01)
     if len(lengths) * len(knots) > 1:
         lengths = [nb for nb in lengths if nb > 1] or lengths
         objective = best_candidate(sums.levels[0], pilot, lengths, knots).objective
     else:
         objective = Objective(sums.levels[0], design.nc)
-    eps = search.eps or _ridge_for(objective, pilot)
+    limiting, least = _limiting_objective(sums, design, objective)
+    objective = limiting if search.niter else objective
+    eps = search.eps or _rounded(_RIDGE_PER_MISFIT * least)
     if search.c is not None:
         b, value = objective.best_b(search.c, objective.ridge(eps))
         fit = Fit(b, search.c, (value,))
@@ -97,7 +145,8 @@ def with_attenuation(
     nknot, nb = outcome.psinv.shape
     if nknot == 1 or outcome.is_impulse:
         return outcome
-    stack = with_knots(widest_coherent_stack(sums.levels, design.nc).shortened(nb), nknot)
+    widest = sums.levels[widest_coherent_stack(sums.levels, design.nc)]
+    stack = with_knots(widest.shortened(nb), nknot)
     q = differential_q(stack, outcome.wavelets.c, search, design.knots(source, nknot), source.d)
     return replace(outcome, q=q)
 
@@ -109,13 +158,6 @@ def _choices(design: WaveletDesign, search: Search) -> tuple[list[int], list[int
     # Fewer knots must lie on the ones for which there are statistics.
     nested = [n for n in range(1, MOST_KNOTS + 1) if (MOST_KNOTS - 1) % max(n - 1, 1) == 0]
     return lengths, [design.nknot] if design.nknot else nested
-
-
-def _ridge_for(objective: Objective, pilot: Search) -> float:
-    fit = variable_projection(
-        objective, objective.ridge(1e-9), objective.impulse, pilot.niter, pilot.tol
-    )
-    return float(f"{max(_RIDGE_PER_MISFIT * fit.history[-1], 1e-10):.0e}")
 
 
 def _outcome(applied: Candidate, searched: Candidate) -> Outcome:

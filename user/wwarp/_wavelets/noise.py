@@ -11,7 +11,7 @@ from .correlations import Correlations
 from .design import Pair, WaveletDesign
 from .objective import Objective
 from .reflectivity import SharedFit, SharedReflectivity
-from .selection import Candidate, Search, damped_fit
+from .selection import CAUTION, Candidate, Search, damped_fit
 
 # A stack is used while it keeps this share of the amplitude that the two images have in common.
 _COHERENT = 0.7
@@ -33,14 +33,14 @@ class Solution:
 def solution_of(candidate: Candidate) -> Solution:
     objective, fit = candidate.objective, candidate.fit
     units = np.repeat([objective.gain, 1], [len(fit.b), len(fit.c)])
-    covariance = candidate.sensitivity.covariance()
+    covariance = CAUTION * candidate.sensitivity.covariance()
     covariance = np.pad(covariance, (0, len(units) - len(covariance))) * np.outer(units, units)
     b = objective.gain * fit.b.reshape(objective.nknot, -1)
     return Solution(b, fit.c, objective.correlations.ps, covariance)
 
 
-def widest_coherent_stack(levels: Sequence[Correlations], nc: int) -> Correlations:
-    """Stacking lowers the noise until dips cancel the signal too.
+def widest_coherent_stack(levels: Sequence[Correlations], nc: int) -> int:
+    """The index of the level to use: stacking lowers the noise until dips cancel the signal too.
 
     The two images' noises are independent, so their correlation measures the signal alone.
     """
@@ -50,12 +50,10 @@ def widest_coherent_stack(levels: Sequence[Correlations], nc: int) -> Correlatio
         both_ways = np.append(middle[:, :-1, -1].sum(1), middle[1:, -1, :-1].sum(1))
         return float(np.hypot.reduce(both_ways) / level.weight)
 
-    widest = levels[0]
-    for level in levels[1:]:
+    for index, level in enumerate(levels[1:]):
         if shared(level) < _COHERENT * shared(levels[0]):
-            break
-        widest = level
-    return widest
+            return index
+    return len(levels) - 1
 
 
 def from_shared_reflectivity(

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 
@@ -37,7 +38,16 @@ class Normal:
         return np.block([[self.bb, self.cb.T], [self.cb, self.cc]])
 
 
-class Quartic:
+class Quartic(Protocol):
+    """The energy of CSBg, and the blocks of its normal equations."""
+
+    def energy(self, b: Array, c: Array) -> float: ...
+    def cc(self, b: Array) -> Array: ...
+    def bb(self, c: Array) -> Array: ...
+    def normal(self, b: Array, c: Array) -> Normal: ...
+
+
+class LagQuartic:
     """The energy of C z b, for channels z with the given two-sided correlations."""
 
     def __init__(self, lags: Array) -> None:
@@ -52,6 +62,9 @@ class Quartic:
     def column(self, b: Array) -> Array:
         """The autocorrelation of q: the first column of Q'Q."""
         return (self.lags[self.nc - 1 :].reshape(-1, len(b)) @ b).reshape(self.nc, -1) @ b
+
+    def energy(self, b: Array, c: Array) -> float:
+        return float(c @ self.cc(b) @ c)
 
     def cc(self, b: Array) -> Array:
         return self.column(b)[self._toeplitz]
@@ -71,8 +84,8 @@ class Objective:
     """|f - CSBg|^2 / |f|^2, with the channels scaled to unit energy.
 
     The weights are applied before C, not after. That makes Q'Q Toeplitz, as in the thesis, and an
-    iteration cost nc (nb nknot)^2 whatever the number of traces. The price is a residual of about
-    0.1% of the energy at the tapered edges.
+    iteration cost nc (nb nknot)^2 whatever the number of traces. The price is a small residual
+    at the tapered edges; see `exact`.
     """
 
     def __init__(self, correlations: Correlations, nc: int) -> None:
@@ -83,7 +96,8 @@ class Objective:
         self.gain = float(scales[-1] / scales[0])
         self.lags = two_sided(correlations.lags / np.outer(scales, scales))
         self.zero = len(correlations.lags) - 1
-        self.quartic = Quartic(self.lags[self.zero - nc + 1 : self.zero + nc, :-1, :-1])
+        self._toeplitz = LagQuartic(self.lags[self.zero - nc + 1 : self.zero + nc, :-1, :-1])
+        self.quartic: Quartic = self._toeplitz
         self.cross = self.lags[self.zero + centred_lags(nc), :-1, -1]
 
     @property
@@ -106,7 +120,7 @@ class Objective:
         return ((np.eye(self.nc), eps * np.eye(self.nb * self.nknot)),)
 
     def misfit(self, b: Array, c: Array, penalty: Penalty = ()) -> float:
-        value = 1 - 2 * c @ self.cross @ b + c @ self.quartic.cc(b) @ c
+        value = 1 - 2 * c @ self.cross @ b + self.quartic.energy(b, c)
         return float(value + sum((c @ on_c @ c) * (b @ on_b @ b) for on_c, on_b in penalty))
 
     def normal(self, b: Array, c: Array, penalty: Penalty = ()) -> Normal:
@@ -129,7 +143,7 @@ class Objective:
 
     def shaping_c(self, b: Array, eps: float) -> Array:
         """The filter that shapes SBg to f under a ridge, by Levinson's recursion (eq. 3.16)."""
-        column = self.quartic.column(b)
+        column = self._toeplitz.column(b)
         column[0] += eps * (b @ b)
         return levinson(column, self.cross @ b)
 

@@ -6,13 +6,13 @@ the likelihood of the spectrum of g, which is 1 / |B|^2 + N, and that of f given
 estimate of r from g. Both are taken in Whittle's form and raised by Fisher scoring.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
-from itertools import product
 
 import numpy as np
 
 from wwarp._core import Array
-from wwarp._operators.solvers import Cholesky
+from wwarp._operators.solvers import Cholesky, levinson
 
 from .correlations import (
     Spectra,
@@ -26,15 +26,16 @@ from .correlations import (
 from .damping import QUADRATURE, phase_penalties
 from .design import Pair, WaveletDesign, tapered
 from .objective import Objective
+from .varpro import phase_flips
 
 # Cosine terms in the logarithm of each noise spectrum, and the weight that keeps them finite.
 _PS_TERMS, _PP_TERMS = 5, 5
 _SHRINK = 0.2
 # Neither image is trusted below this share of its mean power.
 _FLOOR = 1e-4
-# Up to this length every choice of minimum or maximum phase for the zeros of b is tried.
-_LONGEST_FLIPPED = 7
 _MAX_STEPS = 40
+# Up to this length b can move far, and a second start is worth its cost.
+_LONGEST_RESTARTED = 9
 
 
 @dataclass(frozen=True)
@@ -97,20 +98,22 @@ class SharedReflectivity:
     def fit(self, start: Array) -> SharedFit:
         """The most likely wavelets, from a b of the wanted length."""
         self._fourier = fourier_matrix(len(start), self._ps_length)
-        best = self._descend(self._start(start), _MAX_STEPS)
-        if len(start) <= _LONGEST_FLIPPED:
-            noise = best.theta[len(start) :]
-            flips = [
-                self._descend(np.append(b, noise), 2) for b in _flips(best.theta[: len(start)])
-            ]
-            if flips:
-                rival = self._descend(min(flips, key=lambda point: point.cost).theta, _MAX_STEPS)
-                best = min(best, rival, key=lambda point: point.cost)
-        units = np.repeat([1 / self._ps_rms, self._pp_rms], [len(start), self._nc])
-        b, c = np.split(
-            units * np.append(best.theta[: len(start)], self._basis @ best.c), [len(start)]
-        )
+        nb = len(start)
+        starts = [start, self._predictor(nb)] if nb <= _LONGEST_RESTARTED else [start]
+        best = _lowest(self._descend(self._start(b), _MAX_STEPS) for b in starts)
+        if flips := phase_flips(best.theta[:nb]):
+            rival = _lowest(self._descend(np.append(b, best.theta[nb:]), 2) for b in flips)
+            best = _lowest([best, self._descend(rival.theta, _MAX_STEPS)])
+        units = np.repeat([1 / self._ps_rms, self._pp_rms], [nb, self._nc])
+        b, c = np.split(units * np.append(best.theta[:nb], self._basis @ best.c), [nb])
         return SharedFit(b, c, best.cost, self._covariance(best) * np.outer(units, units))
+
+    def _predictor(self, nb: int) -> Array:
+        """The prediction-error filter of order two, for one broad peak where the PS data peak."""
+        lags = np.fft.irfft(self._periodogram**2)[: min(nb, 3)]
+        values = levinson(lags, np.arange(len(lags)) == 0)
+        before = nb // 2 - len(lags) // 2
+        return np.pad(values / values[0], (before, nb - before - len(lags)))
 
     def _start(self, b: Array) -> Array:
         """Half of what is smooth in each spectrum is taken for noise, and b for a Wiener filter."""
@@ -219,6 +222,10 @@ class SharedReflectivity:
         return np.asarray(covariance)
 
 
+def _lowest(points: Iterable[_Point]) -> _Point:
+    return min(points, key=lambda point: point.cost)
+
+
 def _prior(objective: Objective, ppphase: float | None, known: Array | None) -> tuple[Array, Array]:
     """A basis for c, and its precision: c lies in the band of f and dies away within periods."""
     if known is not None:
@@ -234,20 +241,6 @@ def _prior(objective: Objective, ppphase: float | None, known: Array | None) -> 
         anywhere, on_average = phase_penalties(objective, ppphase)
         precision += QUADRATURE * basis.T @ (anywhere + 100 * on_average) @ basis
     return basis, precision
-
-
-def _flips(b: Array) -> list[Array]:
-    """The other filters of this length and amplitude spectrum: zeros mirrored in the circle."""
-    roots = np.roots(b)
-    upper = roots[roots.imag >= 0]
-    if len(roots) != len(b) - 1 or not roots.all():
-        return []
-    flips = []
-    for mirrored in list(product([False, True], repeat=len(upper)))[1:]:
-        moved = np.where(mirrored, 1 / upper.conj(), upper)
-        other = np.poly(np.append(moved, moved[moved.imag > 0].conj())).real
-        flips.append(other * np.linalg.norm(b) / np.linalg.norm(other))
-    return flips
 
 
 def _whittle(d_log: Array, ratio: Array, count: float) -> tuple[Array, Array]:

@@ -18,7 +18,7 @@ LENGTHS = (1, 3, 5, 7, 9, 11, 15, 19, 23, 31)
 LEAST_EPS = 1e-10
 _PILOT_EPS = 1e-8
 # Dips smear the far lags, so they understate the optimism; this also favours the simpler model.
-_CAUTION = 3.0
+CAUTION = 3.0
 # A simpler model is kept unless another lowers the criterion by this share.
 _WORTHWHILE = 0.005
 # Knots also fit the changes in how alike the two reflectivities are, so they must gain more: this
@@ -97,7 +97,7 @@ def damped_fit(objective: Objective, search: Search, eps: float) -> Fit:
         b, value = objective.best_b(search.c, (on_b,))
         start = objective.impulse
         explained = (search.c @ objective.cross @ start) ** 2
-        energy = search.c @ objective.quartic.cc(start) @ search.c
+        energy = objective.quartic.energy(start, search.c)
         return Fit(b, search.c, (float(1 - explained / energy), value))
     penalty = wavelet_penalty(objective, eps, search.ppphase)
     b = objective.impulse
@@ -120,7 +120,7 @@ class _Trials:
         fit = damped_fit(objective, search, eps)
         penalty = wavelet_penalty(objective, eps, search.ppphase)[: 1 if known else 2]
         sensitivity = Sensitivity(objective, fit, penalty, scatter, known)
-        criterion = objective.misfit(fit.b, fit.c) + _CAUTION * sensitivity.optimism
+        criterion = objective.misfit(fit.b, fit.c) + CAUTION * sensitivity.optimism
         return Candidate(objective, fit, eps, sensitivity, criterion)
 
     def best_damping(self, objective: Objective, guess: float | None = None) -> Candidate:

@@ -13,13 +13,12 @@ from wwarp._operators.knots import knot_weights
 
 from .correlations import Correlations, Spectra, autocorrelation, fft_length, lagged_products
 from .design import Pair, WaveletDesign, design_window, tapered
+from .sample import FEW_TRACES, Sample, stacked_sample
 
 # Traces are stacked in fours, three times over, in groups fixed by their place in the survey.
 _FAN = 4
-_DEPTH = 3
-GROUP: int = _FAN**_DEPTH
-# Up to this many live traces are kept whole, to be fitted from a shared reflectivity.
-FEW_TRACES = 8
+_FOLDS = (4, 16, 64)
+GROUP = _FOLDS[-1]
 _BATCH_VALUES = 1 << 21
 # A squeeze whose logarithm has a smaller standard deviation cannot separate two wavelets.
 _LEAST_VARIATION = 0.02
@@ -27,28 +26,26 @@ _LEAST_VARIATION = 0.02
 
 @dataclass(frozen=True)
 class Sums:
-    """The statistics of whole groups of traces.
+    """The statistics of whole groups of traces; all empty if none is alive.
 
-    `levels` holds the correlations of the traces, then those of their stacks of 4, 16 and 64.
-    `squeeze` holds the weighted sums of 1, log slope and its square. `few` holds the live traces
-    while there are no more than FEW_TRACES.
+    `levels` and `samples` describe the traces, then their stacks of 4, 16 and 64.
+    `squeeze` holds the weighted sums of 1, log slope and its square.
     """
 
     levels: tuple[Correlations, ...]
+    samples: tuple[Sample | None, ...]
     squeeze: Array
-    live: int
-    few: Pair | None
 
     def __add__(self, other: "Sums") -> "Sums":
-        if not (self.live and other.live):
-            return self if self.live else other
-        live = self.live + other.live
-        few = self.few + other.few if self.few and other.few and live <= FEW_TRACES else None
+        if not (self.levels and other.levels):
+            return self if self.levels else other
+        pairs = zip(self.samples, other.samples, strict=True)
+        samples = tuple(own + more if own and more else None for own, more in pairs)
         levels = tuple(map(add, self.levels, other.levels))
-        return Sums(levels, self.squeeze + other.squeeze, live, few)
+        return Sums(levels, samples, self.squeeze + other.squeeze)
 
 
-_NOTHING = Sums((), np.zeros(3), 0, None)
+_NOTHING = Sums((), (), np.zeros(3))
 
 
 @dataclass(frozen=True)
@@ -74,7 +71,7 @@ class WaveletStatistics:
                 runs[-1] = (runs[-1][0], runs[-1][1] + pair)
             else:
                 runs.append((first, pair))
-        whole = (_sum_groups(pair, self.design) for _, pair in runs if len(pair) == GROUP)
+        whole = (_sum_groups(*run, self.design) for run in runs if len(run[1]) == GROUP)
         loose = tuple(run for run in runs if len(run[1]) < GROUP)
         return replace(self, sums=reduce(add, whole, self.sums + other.sums), loose=loose)
 
@@ -119,8 +116,8 @@ def wavelet_statistics(
     start = min(-first % GROUP, len(pair))
     stop = len(pair) if first + len(pair) == total else len(pair) - (len(pair) - start) % GROUP
     size = batch_size(design, warp.target)
-    batches = (pair[i : min(i + size, stop)] for i in range(start, stop, size))
-    sums = reduce(add, parallel_stream(lambda batch: _sum_groups(batch, design), batches), _NOTHING)
+    batches = ((first + i, pair[i : min(i + size, stop)]) for i in range(start, stop, size))
+    sums = reduce(add, parallel_stream(lambda run: _sum_groups(*run, design), batches), _NOTHING)
     ends = ((first, pair[:start]), (first + stop, pair[stop:]))
     loose = tuple((index, run.copy()) for index, run in ends if len(run))
     return WaveletStatistics(design, warp.source, warp.target, sums, loose)
@@ -134,9 +131,9 @@ def batch_size(design: WaveletDesign, target: Sampling) -> int:
 
 def final_sums(statistics: WaveletStatistics) -> Sums:
     """The sums over every trace; refuses them if they are empty."""
-    loose = (_sum_groups(pair, statistics.design) for _, pair in statistics.loose)
+    loose = (_sum_groups(*run, statistics.design) for run in statistics.loose)
     sums = reduce(add, loose, statistics.sums)
-    energies = sums.levels[0].lags[0].diagonal() if sums.live else np.zeros(2)
+    energies = sums.levels[0].lags[0].diagonal() if sums.levels else np.zeros(2)
     require_overlap(bool(energies[-1] > 0 and energies[:-1].any()))
     least = max(statistics.design.nc, statistics.design.nb or 1)
     if sums.levels[0].weight < least / 2:
@@ -165,37 +162,31 @@ def warn_if_constant(sums: Sums) -> None:
         )
 
 
-def _sum_groups(pair: Pair, design: WaveletDesign) -> Sums:
-    """The statistics of traces that begin at the start of a group."""
+def _sum_groups(first: int, pair: Pair, design: WaveletDesign) -> Sums:
+    """The statistics of traces from index `first`, which starts a group."""
     usable = pair.usable(pair.target.window(design.tmin, design.tmax))
-    alive = np.asarray(usable.any(1))
-    if not alive.any():
+    if not usable.any():
         return _NOTHING
     weights = tapered(usable, design.nc)
     channels, ps = _channel_spectra(pair, weights, design), _ps_spectra(pair, usable, design)
     squeeze = _squeeze_moments(pair, weights)
     levels = [_correlate(channels, ps, weights, design.lags)]
-    for _ in range(_DEPTH if design.debias else 0):
+    samples: list[Sample | None] = [Sample.of(pair, np.asarray(usable.any(1)), first)]
+    for fold in _FOLDS if design.debias else ():
         channels, ps, weights = _stack(channels), _stack(ps), _stack(weights[None])[0]
         levels.append(_correlate(channels, ps, weights, design.lags))
-    live = int(alive.sum())
-    return Sums(tuple(levels), squeeze, live, pair[alive] if live <= FEW_TRACES else None)
+        few = first + len(pair) <= FEW_TRACES * fold
+        samples.append(stacked_sample(pair, usable, first, fold) if few else None)
+    return Sums(tuple(levels), tuple(samples), squeeze)
 
 
 def _channel_spectra(pair: Pair, weights: Array, design: WaveletDesign) -> Spectra:
     """Spectra of the weighted channels, shaped (frequencies, traces, channels)."""
+    channels = pair.channels(design, design.longest, design.most_knots, weights, spare=1)
+    channels[..., -1] = weights * pair.pp
     window = pair.target.window(design.tmin, design.tmax)
-    times, weights, nb = pair.times[:, window], weights[:, window], design.longest
-    delayed = pair.warp.forward_delayed(pair.ps, -(nb // 2), nb)[:, window]
-    triangles = knot_weights(design.knots(pair.source, design.most_knots), times)
-    length = fft_length(times.shape[1] + design.lags)
-    channels = np.zeros((len(pair), length, nb * len(triangles) + 1))
-    filled = channels[:, : times.shape[1]]
-    for knot, triangle in enumerate(triangles):
-        own = filled[..., knot * nb : (knot + 1) * nb]
-        np.multiply(delayed, (weights * triangle)[..., None], out=own)
-    filled[..., -1] = weights * pair.pp[:, window]
-    return np.fft.rfft(channels, axis=1).swapaxes(0, 1)
+    length = fft_length(window.stop - window.start + design.lags)
+    return np.fft.rfft(channels[:, window], length, axis=1).swapaxes(0, 1)
 
 
 def _ps_spectra(pair: Pair, usable: Mask, design: WaveletDesign) -> Spectra:
