@@ -13,6 +13,7 @@ from SCons.Errors import UserError
 from SCons.Script import ARGUMENTS, DefaultEnvironment, Environment, GetOption
 
 _PACKAGE = Path(__file__).parents[1]
+_PLOT_CODE = {"_plots", "Mwwplot.py", "panel_files.py"}
 # rsf.proj hands its commands only a few variables; plots and threads need these as well.
 _PASSED_ON = ("LANG", "LC_ALL", "MPLCONFIGDIR", "XDG_CACHE_HOME", "TMPDIR", "OPENBLAS_NUM_THREADS")
 
@@ -101,8 +102,8 @@ def _fingerprint(plots: bool) -> str:
     """
     digest = hashlib.sha256()
     for path in sorted(_PACKAGE.rglob("*")):
-        part = path.relative_to(_PACKAGE).parts[0]
-        wanted = (part in ("_plots", "Mwwplot.py")) == plots and part not in ("_book", "proj.py")
+        parts = set(path.relative_to(_PACKAGE).parts)
+        wanted = bool(parts & _PLOT_CODE) == plots and not parts & {"_book", "proj.py"}
         if wanted and path.suffix in (".py", ".so"):
             digest.update(path.read_bytes())
     return digest.hexdigest()

@@ -2,5 +2,6 @@
 
 from .figure import plot_panels
 from .panel import Layer, Panel
+from .report import plot_match
 
-__all__ = ["Layer", "Panel", "plot_panels"]
+__all__ = ["Layer", "Panel", "plot_match", "plot_panels"]

@@ -1,7 +1,6 @@
 """Read SEG-Y and SU through segyio, whole or in blocks."""
 
 import os
-from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
@@ -100,9 +99,6 @@ class Tape:
             values = self.words(key, start, start + _WORDS_PER_READ + 1)
             starts.extend(start + 1 + np.flatnonzero(np.diff(values)))
         return [int(length) for length in np.diff([*starts, self.count])]
-
-    def ranges(self, start: int, stop: int) -> Iterator[tuple[int, int]]:
-        return ((k, min(k + self.block, stop)) for k in range(start, stop, self.block))
 
     def file_header(self) -> Bytes:
         """Everything before the first trace, as one row."""

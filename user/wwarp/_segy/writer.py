@@ -1,4 +1,4 @@
-"""Write SEG-Y and SU in blocks, under a temporary name until the last trace is down.
+"""Write SEG-Y and SU in blocks.
 
 Records are laid out here because segyio creates no SU files, and copies only the header words
 that it has names for.
@@ -14,14 +14,14 @@ from typing import BinaryIO, Literal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._core import InputError, Sampling, as_traces, require_finite, warn
+from .._core import Array, InputError, Sampling, as_traces, require_finite, warn
 from . import layout as at
 from .headers import SHARED_BYTES, Bytes, put, swap_file_header, swap_trace_headers
 from .layout import Endian, Kind
 from .reader import Tape
 
 Floats = Literal["ibm", "ieee"]
-Block = tuple[NDArray[np.float32], NDArray[np.float32] | None]
+Block = tuple[Array, Array | None]
 
 _LARGEST_WORD = 32767  # many readers take two-byte words as signed
 _SEQUENCE, _FILE_SEQUENCE, _TRACE_KIND, _OFFSET, _DELAY, _TIME_SCALAR = 0, 4, 28, 36, 108, 214
@@ -57,7 +57,12 @@ def choose_style(
 
 
 def write_blocks(
-    path: Path, blocks: Iterable[Block], count: int, time: Sampling, style: Style, like: Tape | None
+    file: BinaryIO,
+    blocks: Iterable[Block],
+    count: int,
+    time: Sampling,
+    style: Style,
+    like: Tape | None,
 ) -> None:
     """Write `count` traces that come as blocks of (traces, offsets or None)."""
     if like and like.count != count:
@@ -66,19 +71,18 @@ def write_blocks(
             "like= needs one header for each trace"
         )
     interval, delay = _time_words(time)
-    with replacing(path) as file:
-        if style.kind == "segy":
-            file.write(_file_header(time.n, interval, style, like).tobytes())
-        start = 0
-        for traces, offsets in blocks:
-            headers = _trace_headers(start, start + len(traces), style, like)
-            put(headers, at.TRACE_SAMPLES, "u2", style.endian, time.n)
-            put(headers, at.TRACE_INTERVAL, "u2", style.endian, interval)
-            _put_delay(headers, delay, style)
-            if offsets is not None:
-                put(headers, _OFFSET, "i4", style.endian, _whole_offsets(offsets))
-            file.write(np.hstack([headers, _encode(traces, style)]).tobytes())
-            start += len(traces)
+    if style.kind == "segy":
+        file.write(_file_header(time.n, interval, style, like).tobytes())
+    start = 0
+    for traces, offsets in blocks:
+        headers = _trace_headers(start, start + len(traces), style, like)
+        put(headers, at.TRACE_SAMPLES, "u2", style.endian, time.n)
+        put(headers, at.TRACE_INTERVAL, "u2", style.endian, interval)
+        _put_delay(headers, delay, style)
+        if offsets is not None:
+            put(headers, _OFFSET, "i4", style.endian, _whole_offsets(offsets))
+        file.write(np.hstack([headers, _encode(traces, style)]).tobytes())
+        start += len(traces)
 
 
 def write_segy(
@@ -126,7 +130,8 @@ def write_segy(
     with ExitStack() as stack:
         template = stack.enter_context(Tape(Path(like))) if like else None
         style = choose_style(Path(path), template, format, endian, floats)
-        write_blocks(Path(path), [(data, distances)], len(data), time, style, template)
+        file = stack.enter_context(replacing(Path(path)))
+        write_blocks(file, [(data, distances)], len(data), time, style, template)
 
 
 @contextmanager
@@ -204,18 +209,18 @@ def _trace_headers(start: int, stop: int, style: Style, like: Tape | None) -> By
     return headers
 
 
-def _whole_offsets(offsets: NDArray[np.float32]) -> NDArray[np.float32]:
+def _whole_offsets(offsets: Array) -> Array:
     if not (np.abs(offsets) < 2**31).all():
         raise InputError("an offset is NaN or too large for a header; check offset=")
     return np.rint(offsets)
 
 
-def _encode(traces: NDArray[np.float32], style: Style) -> Bytes:
+def _encode(traces: Array, style: Style) -> Bytes:
     bits = _ibm_bits(traces) if style.floats == "ibm" else np.ascontiguousarray(traces).view("u4")
     return bits.astype(np.dtype("u4").newbyteorder(style.endian), order="C").view(np.uint8)
 
 
-def _ibm_bits(values: NDArray[np.float32]) -> NDArray[np.uint32]:
+def _ibm_bits(values: Array) -> NDArray[np.uint32]:
     """IBM floats: a sign, a power of 16 in excess 64, and a 24-bit fraction."""
     fraction, power = np.frexp(np.abs(values))
     hex_power = -(-power // 4)

@@ -1,11 +1,13 @@
 """Gain, band-pass, differentiate, window and scale traces, each by itself."""
 
+from collections.abc import Iterable, Iterator
 from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._core import Array, InputError, Sampling, as_traces, live_samples, require_finite
+from .._operators import Wavelet
 
 Norm = Literal["none", "rms", "peak"]
 
@@ -16,6 +18,7 @@ def edit_traces(
     traces: ArrayLike,
     time: Sampling,
     *,
+    wavelet: Wavelet | None = None,
     tpow: float = 0.0,
     flo: float | None = None,
     fhi: float | None = None,
@@ -31,6 +34,8 @@ def edit_traces(
     ----------
     traces : array_like, shape (..., samples)
     time : Sampling
+    wavelet : Wavelet, optional
+        Convolve with this.
     tpow : float
         Multiply by this power of time.
     flo, fhi : float, optional
@@ -57,6 +62,8 @@ def edit_traces(
     given = as_traces(traces, "the input", time.n)
     data: Array = given.astype(np.float64)
     with np.errstate(over="ignore", invalid="ignore"):
+        if wavelet:
+            data = wavelet.convolve(data, time)
         if tpow:
             data *= _time_gain(time, tpow)
         if flo is not None or fhi is not None:
@@ -69,6 +76,37 @@ def edit_traces(
         result = (scale * _normalised(data[..., kept], norm)).astype(given.dtype)
     require_finite(result, "the result, which tpow= or scale= has overflowed")
     return result, time.part(kept)
+
+
+def sample_shift(axis: Sampling, onto: Sampling, name: str) -> int:
+    """The index on `onto` of the first sample of `axis`, which must be part of the same grid."""
+    shift = float(onto.index(axis.o))
+    if not onto.has_interval(axis.d) or abs(shift - round(shift)) > 0.01:
+        raise InputError(
+            f"{name} is sampled at {axis.d:g} from {axis.o:g}, and the input at {onto.d:g} from "
+            f"{onto.o:g}; resample one, as sfwarpwav vpvs=1 other= does"
+        )
+    return round(shift)
+
+
+def on_axis(traces: Array, axis: Sampling, onto: Sampling, name: str) -> Array:
+    """Traces cut, or padded with zeros, to another part of their grid."""
+    index = np.arange(onto.n) - sample_shift(axis, onto, name)
+    return np.where((index >= 0) & (index < axis.n), traces[:, index.clip(0, axis.n - 1)], 0)
+
+
+def stacked(blocks: Iterable[Array], fold: int) -> Iterator[Array]:
+    """The mean of the live samples of every `fold` traces, however the blocks cut them."""
+    sums: Array | float = 0.0
+    seen = 0
+    for block in blocks:
+        for part in np.split(block, range(fold - seen, len(block), fold)):
+            sums = sums + np.stack([part, live_samples(part)]).sum(1, dtype=np.float64)
+            seen = (seen + len(part)) % fold
+            if seen == 0:
+                total, live = np.asarray(sums)
+                yield (total / np.maximum(live, 1))[None]
+                sums = 0.0
 
 
 def _time_gain(time: Sampling, power: float) -> Array:

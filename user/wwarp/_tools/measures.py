@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._core import Array, InputError, Sampling, as_traces
+from .editing import sample_shift
 
 _FINE = 8
 PAIRED = ("correlation", "misfit", "error", "wavelet")
@@ -124,10 +125,7 @@ def finish(name: str, total: Tally) -> float:
 def _common(
     time: Sampling, other: Sampling, tmin: float | None, tmax: float | None
 ) -> tuple[slice, slice]:
-    offset = float(time.index(other.o))
-    if abs(offset - round(offset)) > 0.01:
-        raise InputError(f"samples from {time.o:g} and {other.o:g} interleave; resample one file")
-    shift, kept = round(offset), time.window(tmin, tmax)
+    shift, kept = sample_shift(other, time, "the reference"), time.window(tmin, tmax)
     start, stop = max(kept.start, shift), min(kept.stop, shift + other.n)
     if start >= stop:
         raise InputError("the two files have no times in common in the window; check o1= and units")
