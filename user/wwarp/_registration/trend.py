@@ -1,0 +1,73 @@
+"""A better start than a guessed trend, for the spline inversion."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from wwarp._core import Array
+
+from .attributes import Attribute
+from .descent import Descent, Stage
+from .limits import WarpLimits
+from .spline import Basis, limit_steps
+
+_TRACES = 6  # along each axis
+_REACH = 0.15  # of the PS time that the trend spans
+_MOST_STEPS = 8
+_CANDIDATES = 8
+_ITERATIONS = 5
+
+
+def best_trend(
+    trend: Array,
+    time: Basis,
+    stages: Sequence[Stage],
+    limits: WarpLimits,
+    period: float,
+    anchor: bool,
+) -> Array:
+    """The coefficients, one set for all traces, that descend furthest from near `trend`."""
+    cells = stages[0].pp.values.shape[:2]
+    rows = tuple(slice(n // (2 * _TRACES), None, -(-n // _TRACES)) for n in cells)
+
+    def few(image: Attribute) -> Attribute:
+        return Attribute(np.ascontiguousarray(image.values[rows]), image.time)
+
+    stages = [Stage(few(s.pp), few(s.ps), s.mu, s.stiffness) for s in stages]
+    flat = Basis(0.0, 1.0, 1, 0)
+    lines, traces = (np.zeros(n) for n in stages[0].pp.values.shape[:2])
+
+    def descend(start: Array) -> tuple[float, Array]:
+        fit = Descent(
+            (flat, flat, time), (lines, traces), start[None, None], limits, period, anchor
+        )
+        correlations = [fit.run(stage, _ITERATIONS)[1] for stage in stages]
+        return correlations[-1], fit.coefficients[0, 0]
+
+    starts = _promising(_neighbours(trend, time, limits, period), time, stages[0], period)
+    return max(map(descend, starts), key=lambda result: result[0])[1]
+
+
+def _neighbours(trend: Array, time: Basis, limits: WarpLimits, period: float) -> Array:
+    """The trend with its Vp/Vs raised, tilted and bowed, in steps of about a period."""
+    x = (time.centres - time.start) / (time.step * (time.count - time.degree))
+    reach = _REACH * (trend[-1] - trend[0])
+    shifts = np.linspace(-reach, reach, 2 * int(min(reach / period, _MOST_STEPS)) + 3)
+    arch = 2 * x * (1 - x)
+    tried = trend + shifts[:, None, None] * x + shifts[:, None] * arch
+    tried = tried + shifts[::2, None, None, None] * arch * (1 - 2 * x)
+    bounds = limits.slopemin * time.step, limits.slopemax * time.step
+    return limit_steps(tried.reshape(-1, len(x)), *bounds)
+
+
+def _promising(tried: Array, time: Basis, stage: Stage, period: float) -> list[Array]:
+    """The best few that are not within a period or two of a better one."""
+    products = np.tensordot(stage.pp.values, stage.ps.values, ((0, 1), (0, 1)))
+    index = np.rint(stage.ps.time.index(tried @ time.matrix(stage.pp.time.values).T))
+    index = np.clip(index, 0, stage.ps.time.n - 1).astype(np.intp)
+    scores = products[np.arange(len(products)), index].sum(1)
+    chosen: list[Array] = []
+    while len(chosen) < _CANDIDATES and np.isfinite(scores).any():
+        chosen.append(tried[scores.argmax()])
+        scores[np.abs(tried - chosen[-1]).max(1) < 2 * period] = -np.inf
+    return chosen
