@@ -89,9 +89,11 @@ class Shell:
 
     def refuses(self, command, *words):
         """Run a command that must fail in one line, with these words in it; return the line."""
-        result = self.run(command)
+        return self.require_refusal(self.run(command), *words)
+
+    def require_refusal(self, result, *words):
         lines = [line for line in result.stderr.splitlines() if ": warning: " not in line]
-        assert result.returncode == 1, f"{command}\n{result.stderr}"
+        assert result.returncode == 1, f"{result.args[-1]}\n{result.stderr}"
         assert len(lines) == 1 and re.match(r"sf\w+: ", lines[0]), result.stderr
         assert "internal error" not in lines[0], lines[0]
         assert all(word in lines[0] for word in words), lines[0]
@@ -124,6 +126,12 @@ class Shell:
         while len(shape) > 1 and shape[0] == 1:
             shape.pop(0)
         return np.frombuffer(data, "=f4").reshape(shape)
+
+
+@pytest.fixture(scope="session")
+def shell_in():
+    """Makes a Shell for a folder, for fixtures that outlive one test."""
+    return Shell
 
 
 @pytest.fixture
