@@ -37,7 +37,8 @@ def own_parameters(program: Program[Any]) -> list[Parameter[Any]]:
 
 
 def explanation(parameter: Parameter[Any]) -> str:
-    prefix = "output: " if isinstance(parameter, Writes) else ""
+    """Madagascar's installer needs the word input or output in the description of a file."""
+    prefix = "output: " if isinstance(parameter, Writes) else "input: " * (parameter.kind == "file")
     return prefix + parameter.meaning + " (required)" * (parameter.default is REQUIRED)
 
 
