@@ -56,7 +56,8 @@ def run(par: Options, job: Job) -> None:
     wavelet = read_wavelet(job, par.wavelet, source)
     ppwav, psinv = read_wavelet(job, par.ppwav, target), read_wavelet(job, par.psinv, source)
     c, b = filter_pair(ppwav, psinv, pswav, wavelet, par.eps)
-    output = job.stdout(output_axes(data, source if par.adj else target, other))
+    namer = other if other or par.adj else warp.file
+    output = job.stdout(output_axes(data, source if par.adj else target, namer))
     if pswav and data.seekable and not par.adj and "eps" not in par.given:
         warn_of_noise(data.probe(), pswav, par.eps)
     apply = partial(warp_with_wavelets, ppwav=c, psinv=b, scale=par.scale, adjoint=par.adj)

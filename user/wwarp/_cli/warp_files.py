@@ -62,6 +62,10 @@ class WarpInput:
     feed: Reader | Array
     recipe: WarpRecipe
 
+    @property
+    def file(self) -> Reader | None:
+        return self.feed if isinstance(self.feed, Reader) else None
+
     def whole(self) -> Warp:
         return self.recipe(self.feed.read_all() if isinstance(self.feed, Reader) else self.feed)
 
