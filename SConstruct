@@ -1,6 +1,7 @@
 """Targets: build (the default), test, check, install, demo, book, bench and docs."""
 
 import os
+import subprocess
 import sys
 from pathlib import Path
 
@@ -16,6 +17,10 @@ scons bench     print the table of speed and memory
 scons docs      regenerate the reference pages
 """
 )
+
+# The data folder is named from here, but read from the chapters.
+if os.environ.get("WWARP_DATA"):
+    os.environ["WWARP_DATA"] = os.path.abspath(os.environ["WWARP_DATA"])
 
 programs_dir = str(Path(sys.executable).parent)
 env = Environment(ENV=dict(os.environ), tools=[], PYTHON=sys.executable)
@@ -40,3 +45,34 @@ task("check", built, "ruff check .", "ruff format --check .", "mypy")
 env["PREFIX"] = ARGUMENTS.get("prefix")
 task("install", [], PIP + (' --prefix "$PREFIX" .' if env["PREFIX"] else " ."))
 task("bench", built, '"$PYTHON" -m bench')
+task(
+    "docs",
+    built,
+    *(
+        f'"$PYTHON" -m wwarp._cli.reference {page} docs/{page}.md'
+        for page in ("programs", "python")
+    ),
+)
+task(
+    "demo",
+    built,
+    Mkdir("demo"),
+    "cd demo && sfwwsynth pp=pp.rsf > ps.rsf",
+    "cd demo && sfppsmatch < ps.rsf other=pp.rsf report=qc.png > matched.rsf",
+    "@echo The picture is demo/qc.png",
+)
+
+
+def build_book(target, source, env):
+    """The book imports wwarp as it is read, so it gets its own SCons, after the build."""
+    words = [
+        f"{key}={Path(value).resolve() if Path(value).is_file() else value}"
+        for key, value in ARGUMENTS.items()
+    ]
+    command = [sys.executable, "-m", "SCons", "-Q", f"-j{GetOption('num_jobs')}", *words]
+    return subprocess.call(command, cwd="book", env=env["ENV"])
+
+
+task("book", built, Action(build_book, None))
+if {"pp", "ps", "gather"} & set(ARGUMENTS):
+    Default("book")

@@ -1,0 +1,26 @@
+"""A wheel, built from an sdist, runs outside the checkout."""
+
+import shutil
+import subprocess
+import sys
+import sysconfig
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+
+
+def test_programs_run_from_a_wheel_made_from_the_sdist(sf):
+    litter = shutil.ignore_patterns(".*", "*.so", "*.egg-info", "build", "book", "demo")
+    shutil.copytree(ROOT, sf.folder / "source", ignore=litter)
+    sf("python -m build --no-isolation --outdir dist source", timeout=600)
+    shutil.rmtree(sf.folder / "source")
+    subprocess.run([sys.executable, "-m", "venv", "--without-pip", sf.folder / "env"], check=True)
+    sf("python -m pip --python env/bin/python install --no-deps --no-index dist/*.whl")
+    # Lend it the dependencies, but not the link to the checkout.
+    site = next((sf.folder / "env").glob("lib/*/site-packages"))
+    (site / "dependencies.pth").write_text(sysconfig.get_path("purelib"))
+    assert str(site) in sf("env/bin/python -c 'import wwarp; print(wwarp.__file__)'").stdout
+    installed = {path.name for path in (sf.folder / "env/bin").glob("sf*")}
+    assert installed == {f"sf{path.stem[1:]}" for path in (ROOT / "user/wwarp").glob("M*.py")}
+    sf("env/bin/sfwwsynth n1=250 n2=12 pp=pp.rsf | env/bin/sfppsmatch other=pp.rsf > out.rsf")
+    assert sf.read("out.rsf").shape == (12, 250)
