@@ -8,12 +8,14 @@ axis 2; like minus=, they are cut or padded with zeros to the input's times.
 Example:
     sfwwedit < shot.rsf j2=2 tpow=1 flo=5 fhi=50 norm=rms > even.rsf
     sfwwedit < data.rsf minus=model.rsf tmin=1 tmax=2 > residual.rsf
+    sfwwedit < shot.rsf nmo=1950 near=233 > warp.rsf
     sfwwedit < near.rsf far.rsf stack.rsf > three.rsf
 """
 
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
+from itertools import cycle, islice
 from typing import Any, get_args
 
 import numpy as np
@@ -24,7 +26,7 @@ from wwarp._cli.wavelet_files import read_wavelet
 from wwarp._core import Array, InputError, Sampling, parallel_stream
 from wwarp._io import Axis, Reader
 from wwarp._operators.wavelet import INVERSE_EPS
-from wwarp._tools.editing import Norm, edit_traces, on_axis, stacked
+from wwarp._tools.editing import Norm, edit_traces, nmo_times, on_axis, stacked
 
 
 class Options(CommonOptions):
@@ -34,6 +36,8 @@ class Options(CommonOptions):
     f3 = Int(0, "first on axis 3", 0)
     n3 = Int(None, "number on axis 3", 1)
     j3 = Int(1, "step on axis 3", 1)
+    nmo = Float(None, "replace the samples by their NMO warp at this velocity", 1e-30)
+    near = Float(0.0, "the offset to which that warp corrects; axis 2 holds full offsets")
     minus = Reads(None, "traces to subtract: as many as are selected, or one")
     wavelet = Reads(None, "a wavelet to convolve")
     inv = Bool(False, "deconvolve it instead")
@@ -45,6 +49,8 @@ class Options(CommonOptions):
     tmin = Float(None, "first time kept")
     tmax = Float(None, "last time kept")
     norm = Choice("none", "scale each trace to unit RMS or peak", get_args(Norm))
+    normmin = Float(None, "start of the times that norm= measures")
+    normmax = Float(None, "their end")
     scale = Float(1.0, "multiply by this")
     stack = Bool(False, "average over axis 2, leaving out mutes")
     spray = Int(1, "repeat each trace this many times, along a new axis 2", 1, 10**6)
@@ -89,6 +95,19 @@ def output_axes(par: Options, time: Axis, others: list[Axis]) -> list[Axis]:
     return axes
 
 
+def value_labels(par: Options, data: Reader) -> dict[str, str]:
+    labels, per = {}, data.axes[0].unit
+    if par.nmo:
+        labels = {"label": "Input time", "unit": per}
+    if par.deriv:
+        unit = labels.get("unit", data.header.string("unit"))
+        labels |= {
+            "label": "Slope",
+            "unit": f"{unit}/{per}" if per and unit not in ("", per) else "",
+        }
+    return labels | {key: par.given[key] for key in ("label", "unit") if key in par.given}
+
+
 def run(par: Options, job: Job) -> None:
     data, joined = job.stdin, [job.open(word) for word in par.words]
     time = data.axes[0].sampling
@@ -97,6 +116,10 @@ def run(par: Options, job: Job) -> None:
     if joined:
         others = [replace(others[0], sampling=replace(others[0].sampling, n=count))]
     blocks = gathered(selection, joined, time)
+    if par.nmo:
+        offsets = others[0].sampling
+        warps = (nmo_times(time, offset, par.near, par.nmo) for offset in cycle(offsets.values))
+        blocks = (np.array(list(islice(warps, len(block)))) for block in blocks)
     if par.minus:
         minus = job.open(par.minus)
         if minus.ntraces not in (1, count):
@@ -106,12 +129,11 @@ def run(par: Options, job: Job) -> None:
         blocks = subtracted(blocks, minus, time)
     wavelet = read_wavelet(job, par.wavelet, time)
     wavelet = wavelet.inverse(eps=par.eps) if wavelet and par.inv else wavelet
-    keys = ("tpow", "flo", "fhi", "deriv", "tmin", "tmax", "norm", "scale")
+    keys = ("tpow", "flo", "fhi", "deriv", "tmin", "tmax", "norm", "normmin", "normmax", "scale")
     steps: dict[str, Any] = {key: getattr(par, key) for key in keys}
     edit = partial(edit_traces, time=time, wavelet=wavelet, **steps)
     kept = replace(data.axes[0], sampling=time.part(time.window(par.tmin, par.tmax)))
-    labels: dict[str, str] = {key: par.given[key] for key in ("label", "unit") if key in par.given}
-    output = job.stdout(output_axes(par, kept, others), labels)
+    output = job.stdout(output_axes(par, kept, others), value_labels(par, data))
     blocks = (traces for traces, _ in parallel_stream(edit, blocks))
     for block in stacked(blocks, others[0].sampling.n) if par.stack else blocks:
         for traces in [block] if par.spray == 1 else block:

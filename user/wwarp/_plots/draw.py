@@ -39,7 +39,7 @@ def draw(axes: Axes, view: View) -> None:
     if legend:
         handles, names = zip(*legend, strict=True)
         # Searching for the emptiest corner is slow and pointless where data fill the frame.
-        place: Any = "upper right" if view.kind in TIME_DOWN else "best"
+        place: Any = "upper right" if view.kind in ("image", "wiggle") else "best"
         columns = 2 if len(legend) > 4 and view.kind not in TIME_DOWN else 1
         axes.legend(handles, names, loc=place, ncols=columns, borderaxespad=0.2)
 
@@ -228,7 +228,7 @@ def _label_across(view: View) -> str:
 def _annotate(axes: Axes, view: View) -> None:
     down = view.kind in TIME_DOWN
     for place in view.panel.marks:
-        (axes.axhline if down else axes.axvline)(place, color=PENS[2], linewidth=0.6, linestyle=":")
+        (axes.axhline if down else axes.axvline)(place, color=PENS[2], linewidth=0.9, linestyle=":")
     if view.panel.box is not None:
         top, bottom, left, right = view.panel.box
         x0, x1, y0, y1 = (left, right, top, bottom) if down else (top, bottom, left, right)

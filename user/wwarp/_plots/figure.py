@@ -124,8 +124,9 @@ def _figure(views: dict[str, View], page: Page) -> "Figure":
 
     grid = _grid(views, page)
     widths, heights = _cell_sizes(grid, views)
-    width = page.width or min(max(sum(widths), _COLUMN), _PAGE)
-    height = page.height or min(sum(heights) + 0.2 * bool(page.heading), _TALLEST)
+    margins = 0.2 * bool(page.heading) + 0.2 * bool(page.note)
+    width = min(max(sum(widths), _COLUMN), _PAGE) if page.width is None else page.width
+    height = min(sum(heights) + margins, _TALLEST) if page.height is None else page.height
     if not (
         min(width, height) >= 1 and page.dpi >= 30 and width * height * page.dpi**2 < _MOST_PIXELS
     ):

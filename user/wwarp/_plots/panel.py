@@ -16,7 +16,7 @@ Style = Literal["auto", "line", "dash", "dots", "linedots", "spikes", "steps", "
 Norm = Literal["auto", "none", "peak", "rms", "trace"]
 
 TIME_DOWN = ("image", "wiggle", "trace")
-_MOST_WIGGLES = 48
+_MOST_WIGGLES, _MOST_KNOTS = 48, 16
 
 
 @dataclass(frozen=True)
@@ -128,9 +128,14 @@ def kind_of(panel: Panel) -> Kind:
     count = np.size(first.values) // first.time.n
     if panel.label1.lower().startswith("iteration"):
         return "misfit"
-    if first.time.o < 0 and count <= 8:
+    if is_wavelets(first):
         return "wavelet"
     return "trace" if count == 1 else "wiggle" if count <= _MOST_WIGGLES else "image"
+
+
+def is_wavelets(layer: Layer) -> bool:
+    """A wavelet's lags start before zero, and it has a trace for each of a few knots."""
+    return layer.time.o < 0 and np.size(layer.values) <= _MOST_KNOTS * layer.time.n
 
 
 def check(panel: Panel) -> None:

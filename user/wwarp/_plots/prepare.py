@@ -6,10 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .._core import Array, InputError, Sampling
-from .panel import Kind, Layer, Panel, check, kind_of
+from .panel import Kind, Layer, Panel, check, is_wavelets, kind_of
 
 _SECTIONS = ("image", "wiggle")
 _PCLIP, _FEW_WIGGLES = 99.0, 24  # few wiggles are read one by one, and so are not clipped
+_FEW_TRACES = 8
 _FINE = 8  # points a sample in an interpolated curve
 _PHASE_FLOOR = 0.01  # below this share of the peak amplitude, phase is rounding noise
 _DECIBEL_FLOOR = -60.0
@@ -94,7 +95,8 @@ def _spectrum(series: Series, panel: Panel, kind: Kind) -> Series:
     kept = window(series.along, panel.tmin, panel.tmax, "tmin= and tmax=")
     values, start = series.values[:, kept], series.along[kept][0]
     n = values.shape[1]
-    if n < len(series.along):  # taper the ends of a cut, or it spreads over the spectrum
+    # Sections and windows stop abruptly, which would spread over the spectrum; wavelets do not.
+    if n < len(series.along) or len(values) > _FEW_TRACES:
         inward = np.minimum(np.arange(n) + 0.5, np.arange(n)[::-1] + 0.5) / (0.1 * n)
         values = values * np.sin(np.pi / 2 * np.minimum(inward, 1)) ** 2
     size = max(1024, 2 * n)
@@ -102,6 +104,8 @@ def _spectrum(series: Series, panel: Panel, kind: Kind) -> Series:
     spectra = np.fft.rfft(values, size) * np.exp(-2j * np.pi * frequencies * start)
     amplitude = np.abs(spectra)
     if kind == "spectrum":
+        if is_wavelets(series.layer):
+            return Series(series.layer, amplitude, frequencies, series.across)
         mean = np.sqrt(np.mean(amplitude**2, axis=0, keepdims=True))
         return Series(series.layer, mean, frequencies, series.across[:1])
     phase = np.full(spectra.shape, np.nan)

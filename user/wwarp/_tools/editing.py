@@ -26,6 +26,8 @@ def edit_traces(
     tmin: float | None = None,
     tmax: float | None = None,
     norm: Norm = "none",
+    normmin: float | None = None,
+    normmax: float | None = None,
     scale: float = 1.0,
 ) -> tuple[Array, Sampling]:
     """Apply simple operations to each trace, in the order of the parameters.
@@ -46,6 +48,8 @@ def edit_traces(
         Keep only these times.
     norm : {"none", "rms", "peak"}
         Scale each trace to unit RMS over its live samples, or to a unit peak.
+    normmin, normmax : float, optional
+        The times over which that is measured; by default all that are kept.
     scale : float
         Multiply by this.
 
@@ -73,9 +77,16 @@ def edit_traces(
                 raise InputError("a derivative needs three samples a trace; drop deriv=")
             data = np.gradient(data, time.d, axis=-1, edge_order=2)
         kept = time.window(tmin, tmax)
-        result = (scale * _normalised(data[..., kept], norm)).astype(given.dtype)
+        measured = kept if normmin is None and normmax is None else time.window(normmin, normmax)
+        result = (scale * data[..., kept] / _size(data[..., measured], norm)).astype(given.dtype)
     require_finite(result, "the result, which tpow= or scale= has overflowed")
     return result, time.part(kept)
+
+
+def nmo_times(time: Sampling, offset: float, near: float, velocity: float) -> Array:
+    """When the events of the trace at `near` arrive at `offset`, under a constant velocity."""
+    squared = time.values**2 + (offset**2 - near**2) / velocity**2
+    return np.sqrt(np.maximum(squared, 0))
 
 
 def sample_shift(axis: Sampling, onto: Sampling, name: str) -> int:
@@ -132,14 +143,13 @@ def _band_pass(data: Array, time: Sampling, low: float | None, high: float | Non
     return np.fft.irfft(np.fft.rfft(data, size) * response, size)[..., : time.n]
 
 
-def _normalised(data: Array, norm: Norm) -> Array:
+def _size(data: Array, norm: Norm) -> Array | float:
+    """What to divide each trace by; one where it is dead."""
     if norm == "none":
-        return data
+        return 1.0
     if norm not in ("rms", "peak"):
         raise InputError(f"norm={norm} is unknown; choose none, rms or peak")
-    peak = np.abs(data).max(-1, keepdims=True)
-    unit: Array = data / np.where(peak > 0, peak, 1)
+    size = np.abs(data).max(-1, keepdims=True)
     if norm == "rms":
-        live = np.maximum(live_samples(data).sum(-1, keepdims=True), 1)
-        unit /= np.where(peak > 0, np.sqrt((unit**2).sum(-1, keepdims=True) / live), 1)
-    return unit
+        size = np.sqrt((data**2).sum(-1, keepdims=True) / live_samples(data).sum(-1, keepdims=True))
+    return np.where(size > 0, size, 1.0)

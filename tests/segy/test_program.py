@@ -1,0 +1,94 @@
+"""sfwwsegy as installed."""
+
+import numpy as np
+import pytest
+import segyio
+import wwarp
+from wwarp._segy.gathers import Fold
+
+TRACES = np.random.default_rng(3).standard_normal((9, 40)).astype(np.float32)
+CDPS = [5, 5, 5, 6, 6, 7, 7, 7, 7]
+
+
+@pytest.fixture
+def tape(tmp_path):
+    path = tmp_path / "a $b é.sgy"
+    wwarp.write_segy(path, TRACES, wwarp.Sampling(40, 0.002, 0.02), offsets=100 * np.arange(9))
+    path.rename(tmp_path / "in.sgy")
+    with segyio.open(tmp_path / "in.sgy", "r+", ignore_geometry=True) as file:
+        for header, cdp in zip(file.header, CDPS, strict=True):
+            header[segyio.su.cdp] = cdp
+    path.write_bytes((tmp_path / "in.sgy").read_bytes())
+    return path
+
+
+def test_there_and_back_through_a_pipe(sf, tape):
+    sf(f"sfwwsegy tape='{tape.name}' offset=x.rsf | tee d.rsf | sfwwsegy tape=out.sgy like=in.sgy")
+    header = sf.header("d.rsf")
+    assert [header[key] for key in ("d1", "o1", "unit1")] == ["0.002", "0.02", "s"]
+    assert np.array_equal(sf.read("d.rsf"), TRACES)
+    assert np.array_equal(sf.read("x.rsf"), 100 * np.arange(9))
+    assert (sf.folder / "out.sgy").read_bytes() == tape.read_bytes()
+
+
+def test_uneven_gathers_are_padded_and_restored(sf, tape):
+    sf("sfwwsegy tape=in.sgy key=cdp offset=x.rsf > g.rsf")
+    gathers = sf.read("g.rsf")
+    assert gathers.shape == (3, 4, 40)
+    assert np.array_equal(gathers[gathers.any(-1)], TRACES)
+    assert sf.read("x.rsf")[1].tolist() == [300, 400, 400, 400]
+    sf("sfwwsegy < g.rsf tape=out.sgy like=in.sgy key=21 offset=x.rsf")
+    assert (sf.folder / "out.sgy").read_bytes() == tape.read_bytes()
+
+
+@pytest.mark.parametrize("most", [1, 2, 3, 100])
+def test_pieces_cover_every_trace_and_gap_in_order(most):
+    slots = [
+        slot
+        for start, stop, padding in Fold([3, 4, 4, 1, 4], 4).pieces(most)
+        for slot in [*range(start, stop), *[None] * padding]
+    ]
+    assert slots == [0, 1, 2, None, *range(3, 12), None, None, None, *range(12, 16)]
+
+
+def test_new_headers_take_one_gathers_offsets_for_all(sf):
+    sf.write("g.rsf", TRACES.reshape(3, 3, 40))
+    sf.write("x.rsf", [10, 20, 30])
+    sf("sfwwsegy < g.rsf tape=out.su write=y offset=x.rsf endian=big")
+    with segyio.su.open(sf.folder / "out.su", ignore_geometry=True, endian="big") as file:
+        assert np.array_equal(file.trace.raw[:], TRACES)
+        assert file.attributes(segyio.su.offset)[:].tolist() == [10, 20, 30] * 3
+
+
+@pytest.mark.parametrize(
+    "command, words",
+    [
+        ("sfwwsegy tape=cut.sgy offset=out.rsf", ["cut.sgy", "cut short", "trace 9"]),
+        ("sfwwsegy tape=nan.sgy offset=out.rsf", ["nan.sgy", "trace 9", "NaN"]),
+        ("sfwwsegy tape=d.rsf", ["d.rsf", "SEG-Y or SU"]),
+        ("sfwwsegy tape=none.sgy", ["none.sgy"]),
+        ("sfwwsegy tape=in.sgy n2=4", ["does not divide"]),
+        ("sfwwsegy tape=in.sgy key=cpd", ["cpd"]),
+        ("sfwwsegy tape=in.sgy offset=in.sgy", ["also an input"]),
+        ("sfwwsegy < d.rsf tape=in.sgy like=in.sgy", ["also an input"]),
+        ("sfwwsegy < d.rsf tape=out.sgy like=in.sgy key=cdp", ["3 gathers of 4"]),
+        ("head -c -9 d.rsf | sfwwsegy tape=out.sgy like=in.sgy", ["truncated"]),
+        ("sfwwsegy < d.rsf tape=/dev/full write=y", ["No space"]),
+    ],
+)
+def test_refusals_leave_nothing(sf, tape, command, words):
+    raw = tape.read_bytes()
+    (sf.folder / "cut.sgy").write_bytes(raw[:-7])
+    (sf.folder / "nan.sgy").write_bytes(raw[:-4] + b"\x7f\xc0\0\0")
+    sf.write("d.rsf", TRACES)
+    before = set(sf.folder.iterdir())
+    sf.refuses(command, *words)
+    assert set(sf.folder.iterdir()) == before
+    assert (sf.folder / "in.sgy").read_bytes() == raw
+
+
+def test_agrees_with_sfsegyread(sf, field, madagascar):
+    tape = field / "penobscot_xl1155.sgy"
+    sf(f"sfwwsegy tape='{tape}' > ours.rsf")
+    sf(f"{madagascar}/bin/sfsegyread tape='{tape}' tfile=t.rsf hfile=h bfile=b > theirs.rsf")
+    assert np.array_equal(sf.read("ours.rsf"), sf.read("theirs.rsf"))
