@@ -60,6 +60,7 @@ class Options(WindowOptions, ClusterOptions):
     wavelets = Writes("the wavelets: lag, knot time, trace")
     spikes = Writes("the wavelets applied to spikes, for display beside the data")
     refl = Writes("least-squares stack; with avo=y, intercept and gradient on axis 2")
+    flat = Writes("that reflectivity on every trace, with the mutes")
     model = Writes("the reflectivity convolved with the wavelets")
     resid = Writes("the input less model=")
     misfit = Writes("RMS misfit by iteration")
@@ -74,8 +75,8 @@ def balance_block(
         sines = squared_sines(gathers.shape, *((values, None) if angles else (None, values)))
     done = balance_planned(gathers, sines, plan)
     spikes = done.spikes(nspike) if nspike else None
-    model = done.wavelets, spikes, done.reflectivity, done.model, done.residual, done.misfit
-    return done.balanced, *model
+    fit = done.reflectivity, done.flat, done.model, done.residual, done.misfit
+    return done.balanced, done.wavelets, spikes, *fit
 
 
 def parse_ref(text: str | None) -> range | None:
@@ -123,6 +124,7 @@ def run(par: Options, job: Job) -> None:
         job.create(par.wavelets, [lags, knots, across, *rest]),
         job.create(par.spikes, data.axes),
         job.create(par.refl, [time, *terms, *rest]),
+        job.create(par.flat, data.axes),
         job.create(par.model, data.axes),
         job.create(par.resid, data.axes),
         job.create(par.misfit, [Axis(Sampling(settings.iterations), "Iteration"), *rest]),

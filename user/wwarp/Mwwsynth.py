@@ -10,7 +10,7 @@ These models write a PS image, with its PP image and the truth in the files that
     blocky    four reflectors in three layers (Ursenbach, Cary and Perz): tuned ppfreq psfreq
 
 These write gathers:
-    residual  after NMO, with residual moveout and statics: n1 n2 n3 freq moveout gradient
+    residual  after an imperfect NMO: n1 n2 n3 freq moveout gradient reversal
     cmp       before NMO: n1 n2 n3 pulse freq phase
     thomas    before NMO, from Thomas's thesis: example
 
@@ -50,6 +50,7 @@ class Options(CommonOptions):
     tuned = Bool(None, "replace the third reflector by a thin bed")
     moveout = Float(None, "largest residual moveout, in seconds")
     gradient = Float(None, "RMS change of reflectivity across the gather, as a fraction")
+    reversal = Float(None, "size of an event in mid-trace that reverses its sign across the gather")
     pulse = Choice(None, "kind of wavelet", ("ricker", "allpole", "klauder"))
     example = Choice(None, "which of Thomas's gathers", THOMAS_EXAMPLES)
     pp = Writes("the PP image")

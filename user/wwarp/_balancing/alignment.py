@@ -47,7 +47,8 @@ class Alignment:
 
     def mean_phase(self) -> Array:
         """Each trace's usual phase, shaped (traces, 1)."""
-        return np.angle((self.significant * np.exp(1j * self.phase)).sum(1, keepdims=True))
+        total = (self.significant * np.exp(1j * self.phase)).sum(1, keepdims=True)
+        return np.asarray(np.angle(total))
 
     def without_reversals(self) -> "Alignment":
         """Bridge the knots whose polarity is against their trace's, which AVO may have caused."""

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import fields, replace
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -145,11 +146,12 @@ def balance_planned(gathers: Array, sines: Array | None, plan: Plan) -> Balanced
             "no trace fits the others in some gathers, which are left as they were; "
             "if they hold reflections, lengthen step or nw"
         )
-    joined = {
-        field.name: np.stack(parts).reshape(leading + parts[0].shape)
-        for field in fields(BalancedGather)
-        for parts in [[getattr(result, field.name) for result in results]]
-        if leading and isinstance(parts[0], np.ndarray)
+    if not leading:
+        return results[0]
+    joined: dict[str, Any] = {
+        name: np.stack([getattr(result, name) for result in results]).reshape(leading + value.shape)
+        for name, value in vars(results[0]).items()
+        if isinstance(value, np.ndarray)
     }
     return replace(results[0], **joined)
 

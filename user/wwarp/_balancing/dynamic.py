@@ -27,13 +27,10 @@ class DynamicConvolution:
     def every(cls, step: float, n: int, nw: int) -> "DynamicConvolution":
         return cls(n, nw, spread_knots(step, n))
 
-    @property
-    def lags(self) -> Array:
-        return np.arange(self.nw, dtype=np.float32) - self.nw // 2
-
     def taper(self, cosine: bool) -> Array:
         """The weights of his eq. 5, which reach zero just past the last lag, or ones."""
-        return np.cos(np.float32(cosine * np.pi / (self.nw + 1)) * self.lags)
+        lags = np.arange(self.nw) - self.nw // 2
+        return np.asarray(np.cos(cosine * np.pi * lags / (self.nw + 1)), np.float32)
 
     def impulses(self, traces: int) -> Array:
         """Wavelets that change nothing."""

@@ -68,14 +68,19 @@ def balance_gather(gather: Array, sines: Array | None, plan: Plan) -> BalancedGa
         _DECONVOLUTION_STEPS if guarded else settings.ncg,
         1.0 if gain is None else between_knots(gain, model.knots, Sampling(model.n).values),
     )
+    # Scaled by the loudest trace, so that no sum of squares overflows.
+    loudest = scales.max()
+    loudness = (scales / loudest).astype(np.float32)
     terms, steps = shared.fit(loudness * balanced), _STACK_STEPS if guarded else settings.ncg
     terms = improve_reflectivity(model, shared, loudness * data, wavelets, terms, _STACK_EPS, steps)
-    modelled = unit * live * model.forward(wavelets, shared.spread(terms))
+    reflectivity, unmute = shared.spread(terms), loudest * live
+    modelled = unmute * model.forward(wavelets, reflectivity)
     return BalancedGather(
         balanced=scales * balanced,
         wavelets=wavelets,
         significant=found.significant,
-        reflectivity=unit * shared.intercept_and_gradient(terms),
+        reflectivity=loudest * shared.intercept_and_gradient(terms),
+        flat=unmute * reflectivity,
         model=modelled,
         residual=gather - modelled,
         misfit=unit * np.array(found.misfit, np.float32),
@@ -107,10 +112,9 @@ def _scales(gather: Array, live: Array, window: slice) -> tuple[Array, Array]:
     part = gather[:, window] / peaks
     rms = np.sqrt(np.einsum("jt,jt->j", part, part) / np.maximum(live[:, window].sum(1), 1))
     rms = peaks * np.maximum(rms, 1e-6)[:, None]
-    active = live[:, window].any(1)
+    active = np.asarray(live[:, window].any(1))
     unit = np.asarray(np.median(rms[active]) if active.any() else peaks.max())
-    # A trace too weak for single precision beside the others counts as the weakest that is not.
-    rms = np.where(active[:, None], np.maximum(rms, 1e-12 * unit), peaks)
+    rms = np.where(active[:, None], rms, np.where(live.any(1, keepdims=True), peaks, unit))
     return unit, np.clip(unit, rms / _LOUDNESS, rms * _LOUDNESS)
 
 
@@ -143,6 +147,6 @@ def _normalise(
     gain = rms_gain(wavelets, stack)
     if norm != "none":
         return wavelets / gain[..., None], None
-    restored = 1 + found.significant * (loudness - 1)
+    restored = 1 + found.significant * (loudness.clip(1e-6, 1e6) - 1)
     gain *= restored
     return wavelets * restored[..., None], np.maximum(gain, 1e-3 * gain.max(1, keepdims=True))

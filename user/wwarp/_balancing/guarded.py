@@ -12,16 +12,12 @@ from wwarp._operators.convolution import convolve
 
 from .alignment import Alignment
 from .dynamic import DynamicConvolution, between_knots
-from .neighbours import join_neighbours
 from .normalise import keep_phase, live_rms
+from .passes import align
 from .reflectivity import TINY, Reflectivity
 from .settings import SHAPING_ROUNDS, Estimate, Settings
 from .solves import improve_reflectivity, wavelet_change
-from .tracking import Tracker
 
-TRACKS_PER_STEP = 3
-# Passes end once they lower the misfit by less than this fraction.
-_PROGRESS = 0.003
 # Expected energy of the free wavelet's departure from an impulse.
 _FREEDOM = 0.5
 # Times at which less of the power than this is shared are left out of its fit.
@@ -33,8 +29,7 @@ def estimate_guarded(
 ) -> Estimate:
     """Align the traces, then shape them. The data have about unit variance."""
     n, (nw, step) = data.shape[1], settings.scales[-1]
-    misfit = [_misfit(data, shared)]
-    alignment = _align(data, shared, reference, settings, misfit)
+    alignment, misfit = align(data, shared, reference, settings)
     fine = DynamicConvolution(n, nw, settings.knots(n))
     alignment = alignment.at(fine.knots)
     allpass = alignment.filters(nw)
@@ -51,41 +46,6 @@ def estimate_guarded(
     wavelets = convolve(allpass, shapes, -(nw // 2))
     eps = noise if settings.eps is None else np.full_like(noise, settings.eps)
     return Estimate(wavelets, alignment.significant, eps, misfit)
-
-
-def _align(
-    data: Array,
-    shared: Reflectivity,
-    reference: Mask | None,
-    settings: Settings,
-    misfit: list[float],
-) -> Alignment:
-    flat = shared if shared.sines is None else Reflectivity(shared.live)
-    alignment, aligned = Alignment.none(len(data)), data
-    for scale, (nw, step) in enumerate(settings.scales, 1):
-        model = DynamicConvolution.every(step / TRACKS_PER_STEP, data.shape[1], nw)
-        tracker = Tracker(model, data, shared.live, settings.signif)
-        neighbours, alignment = tracker.match_previous(), alignment.at(model.knots)
-        # A gradient can pass for a small moveout, so it joins the pilot once the gather is flat.
-        pilot = flat
-        for left in range(settings.niter - 1, -1, -1):
-            alignment = join_neighbours(tracker.match_pilot(aligned, pilot, alignment), neighbours)
-            if shared is not flat:
-                alignment = alignment.without_reversals()
-            alignment = alignment.anchored(tracker.coverage, reference, tracker.frequency)
-            aligned = shared.live * model.to_reflectivity(alignment.filters(nw), data)
-            misfit.append(_misfit(aligned, pilot))
-            settled = abs(misfit[-1] - misfit[-2]) <= _PROGRESS * misfit[-1] + 1e-4
-            if settled and pilot is shared:
-                break
-            if settled or left <= 2:
-                pilot = shared
-        misfit += misfit[-1:] * (1 + scale * settings.niter - len(misfit))
-    return alignment
-
-
-def _misfit(aligned: Array, shared: Reflectivity) -> float:
-    return live_rms(aligned - shared.spread(shared.fit(aligned)), shared.live)
 
 
 def _usable(live: Array, alignment: Alignment) -> Array:
@@ -126,7 +86,8 @@ def _shape(
         model.sums(product) + TINY for product in (reflectivity**2, data * reflectivity, data**2)
     )
     gain = np.maximum(cross / signal, np.sqrt(total / signal) / 4)
-    wavelets = prior = gain[..., None] * model.impulses(1)
+    prior: Array = gain[..., None] * model.impulses(1)
+    wavelets = prior
     for turn in range(SHAPING_ROUNDS):
         if turn:
             terms = improve_reflectivity(model, shared, data, wavelets, terms, 0.0, 1)

@@ -77,12 +77,12 @@ def estimate_as_printed(
             misfit.append(live_rms(data - state.predict(), shared.live))
         wavelets, terms = taper * state.untapered, state.terms
     # Damping alone would shrink a wavelet without data to nothing.
-    significant = model.sums(shared.live) > 0
-    wavelets = np.where(significant[..., None], wavelets, model.impulses(1))
+    significant = np.sign(model.sums(shared.live))
+    wavelets = np.where(significant[..., None] > 0, wavelets, model.impulses(1))
     if reference is not None:
-        wavelets = keep_phase(wavelets, significant * reference[:, None].astype(np.float32))
+        wavelets = keep_phase(wavelets, significant * reference[:, None])
     damping = np.full((len(data), 1), eps, np.float32)
-    return Estimate(wavelets, significant.astype(np.float32), damping, misfit)
+    return Estimate(wavelets, significant, damping, misfit)
 
 
 def _resize(wavelets: Array, nw: int) -> Array:

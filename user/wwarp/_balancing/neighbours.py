@@ -10,12 +10,12 @@ import numpy as np
 from wwarp._core import Array
 from wwarp._operators.solvers import Cholesky
 
-from .alignment import Alignment
+from .alignment import Alignment, wrap
 from .tracking import Match
 
 # The least share that counts, so that a trace without a fit holds on to zero delay.
 _LEAST_SHARE = 0.2
-_LONGEST_REACH = 20.0  # traces
+_SHORT_REACH, _LONGEST_REACH = 3.0, 60.0  # traces
 
 
 def join_neighbours(with_pilot: Match, with_previous: Match) -> Alignment:
@@ -33,16 +33,21 @@ def join_neighbours(with_pilot: Match, with_previous: Match) -> Alignment:
     bands = np.stack([hold + link + onward, -onward], axis=-1).swapaxes(0, 1).reshape(-1, 2)
     factor = Cholesky(bands, banded=True)
 
-    def smooth(values: Array) -> Array:
-        return factor.solve((hold * values).T.ravel()).reshape(-1, len(values)).T
+    def follow(values: Array, steps: Array) -> Array:
+        """Least squares: near `values`, with differences between traces near `steps`."""
+        pull = link * steps
+        side = hold * values + pull - np.roll(pull, -1, axis=0)
+        return factor.solve(side.T.ravel()).reshape(-1, len(values)).T
 
     # Traces that do not fit are kept as they are to each other, not flattened.
     both = fits * np.roll(fits, 1, axis=0) * relative.significant
-    delay, phase = (np.cumsum(both * v, 0, np.float64) for v in (relative.delay, relative.phase))
-    delay += smooth(measured.delay - delay)
-    turn = measured.phase - phase
-    phase += np.arctan2(smooth(np.sin(turn)), smooth(np.cos(turn)))
-    joined = np.array([delay, np.angle(np.exp(1j * phase)), smooth(fits)], np.float32)
+    phase, turn = wrap(measured.phase), both * relative.phase
+    # Whole turns are added only where the jump is believed, as at a trace of reversed polarity.
+    believed = (link < _SHORT_REACH**2 * hold) | (np.abs(turn) > np.pi / 2)
+    jump = phase - np.roll(phase, 1, axis=0)
+    turn = np.where(believed, jump + wrap(turn - jump), turn)
+    delay, phase = follow(measured.delay, both * relative.delay), wrap(follow(phase, turn))
+    joined = np.array([delay, phase, follow(fits, np.zeros_like(fits))], np.float32)
     return Alignment(measured.knots, *joined)
 
 

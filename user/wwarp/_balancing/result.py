@@ -23,6 +23,8 @@ class BalancedGather:
         From 0, where a wavelet was left an impulse for want of a fit, to 1.
     reflectivity : array, (..., terms, samples)
         The least-squares stack; with `avo`, the intercept and then the gradient.
+    flat : array, (..., traces, samples)
+        That reflectivity on every trace, with the mutes.
     model : array, (..., traces, samples)
         The reflectivity convolved with the wavelets, with the mutes.
     residual : array, (..., traces, samples)
@@ -37,6 +39,7 @@ class BalancedGather:
     wavelets: Array
     significant: Array
     reflectivity: Array
+    flat: Array
     model: Array
     residual: Array
     misfit: Array

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from wwarp._core import Array
+from wwarp._core import Array, Mask
 from wwarp._kernels.lagpath import best_paths
 
 from .alignment import Alignment, wrap
@@ -66,6 +66,12 @@ class Tracker:
         delay = before.delay + stride * (found.delay - before.delay)
         phase = before.phase + stride * wrap(found.phase - before.phase)
         return Match(Alignment(self.model.knots, fits * delay, fits * phase, fits), match.share)
+
+    def apply(self, alignment: Alignment, reference: Mask | None) -> tuple[Alignment, Array]:
+        """The alignment, anchored, and the traces with it undone."""
+        alignment = alignment.anchored(self.coverage, reference, self.frequency)
+        filters = alignment.filters(self.model.nw)
+        return alignment, self.live * self.model.to_reflectivity(filters, self.data)
 
     def _follow(self, pilot: Array, usual: Array) -> Match:
         """The most probable run of delays down each trace, or of none."""

@@ -1,5 +1,7 @@
 """Gathers that NMO has left imperfect, as wavelet balancing expects them."""
 
+from functools import partial
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -22,6 +24,7 @@ def model_residual(
     freq: float = 25.0,
     moveout: float = 0.04,
     gradient: float = 0.0,
+    reversal: float = 0.0,
     nsr: float = 0.3,
     seed: int = 1,
     gathers: range | None = None,
@@ -40,6 +43,9 @@ def model_residual(
     gradient
         RMS change of the reflection coefficients from the first trace to the last, as a fraction
         of their RMS value. It is random from reflector to reflector, and parabolic in offset.
+    reversal
+        Size, in RMS reflection coefficients, of one more event at sample n1 // 2, which is as large
+        on the last trace but of opposite sign.
     nsr, seed
         RMS ratio of noise to signal, and the seed of reflectors and noise.
     gathers
@@ -52,14 +58,10 @@ def model_residual(
     wanted = range(n3) if gathers is None else gathers
     check_size(n1, n2)
     check_size(n1, n2 * max(0, wanted.stop - wanted.start))
-    if not (abs(moveout) <= 1 and abs(gradient) <= 100):
-        raise InputError(
-            f"moveout={moveout:g} gradient={gradient:g} are too large; "
-            "give seconds up to 1 and a fraction up to 100"
-        )
-    both = np.array(
-        [_gather(n1, n2, freq, moveout, gradient, generator(seed, 0, k)) for k in wanted]
-    )
+    if not (abs(moveout) <= 1 and abs(gradient) <= 100 and abs(reversal) <= 100):
+        raise InputError("the model is too extreme; give moveout up to 1 s, and AVO up to 100")
+    make = partial(_gather, n1, n2, freq, moveout, gradient, reversal)
+    both = np.array([make(generator(seed, 0, index)) for index in wanted])
     data, ideal = both[0] if n3 == 1 else both.swapaxes(0, 1)
     return ModelledGather(
         gather=add_noise(data, nsr, seed, first=wanted.start * n2),
@@ -71,14 +73,21 @@ def model_residual(
 
 
 def _gather(
-    n1: int, n2: int, freq: float, moveout: float, gradient: float, random: np.random.Generator
+    n1: int,
+    n2: int,
+    freq: float,
+    moveout: float,
+    gradient: float,
+    reversal: float,
+    random: np.random.Generator,
 ) -> NDArray[np.float32]:
     """One distorted gather and its ideal, stacked."""
     edge = min(25, n1 / 4)
-    times = random.uniform(edge, n1 - edge, n1 // 8)
-    intercept, change = random.laplace(size=(2, times.size))
+    times = np.append(random.uniform(edge, n1 - edge, n1 // 8), n1 // 2)
+    intercept, change = random.laplace(scale=0.5**0.5, size=(2, times.size))
     parabola = np.linspace(0, 1, n2)[:, None] ** 2
     sizes = intercept + gradient * change * parabola
+    sizes[:, -1:] = reversal * (1 - 2 * parabola)
     statics, phases = random.standard_normal((2, n2, 1)) * (parabola > 0)
     delays = moveout * parabola * np.cos(np.pi * times * DT / 5) + _STATIC * statics
 
