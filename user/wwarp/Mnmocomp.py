@@ -58,6 +58,7 @@ def run(par: Options, job: Job) -> None:
     gathers = open_gathers(par, job)
     time = gathers.data.axes[0]
     names = "domain near far tmin tmax niter nh fmin fmax eps tol causal"
+    compress: Callable[..., Compression]
     compress = partial(compress_wavelet, **{name: getattr(par, name) for name in names.split()})
     output = job.stdout(gathers.axes(time))
     if gathers.count > 1:

@@ -30,6 +30,7 @@ class Options(EstimateOptions, PairOptions, ClusterOptions):
     niter = Int(None, "most iterations: 30, or 100 for method=thomas", 0, MAX_ITERATIONS)
     eps = Float(None, "white noise, of the data's power: 0.01, or 0 for method=thomas", 0)
     sparse = Bool(True, "choose a constant phase that stretch leaves open by sparse reflectivity")
+    refine = Bool(True, "correct the velocity first if the traces then stack clearly better")
     spike = Int(0, "method=thomas: lag of the starting spike, in samples")
     tol = Float(1e-4, "method=thomas: stop at this misfit", 0)
     refl = Writes("reflectivity, one trace for each gather")
@@ -63,6 +64,8 @@ def run(par: Options, job: Job) -> None:
         f"{len(estimate.misfit) - 1} iterations on {len(chosen)} gathers explain "
         f"{estimate.explained:.1%} of their energy; stretch differs by {estimate.stretch:.1%}"
     )
+    if estimate.refined:
+        job.note("the velocity was corrected first, because the traces then stack better")
     output.put({"explained": estimate.explained, "stretch": estimate.stretch})
     output.write(estimate.wavelet.values)
     iterations = Axis(Sampling(len(estimate.misfit)), "Iteration")

@@ -175,7 +175,7 @@ def _for_compression(example: str) -> _Scene:
 
 def _for_extraction(example: str, seed: int) -> _Scene:
     time, offset = Sampling(601, _THESIS_DT), Sampling(11, 500.0)
-    velocity = np.full(time.n, 9000.0) + 1000 * time.values
+    velocity = np.asarray(9000 + 1000 * time.values, np.float64)
     lags = np.arange(32.0)
     pulse, first = np.exp(-lags / 7) * np.sin(0.55 * (lags + 1)), 0
     times = [0.47, 0.51, 0.564, 0.6, 0.66, 0.7]
@@ -184,11 +184,16 @@ def _for_extraction(example: str, seed: int) -> _Scene:
         window = time.window(0.45, 0.7)
         reflectivity[window] = generator(seed, 0).uniform(-1, 1, window.stop - window.start)
     if example == "airgun":
-        # A gun, its sea-surface ghost, which the array makes the stronger, and two bubble pulses.
-        gun = np.exp(-lags / 1.5) + sum(
-            size * np.exp(-(((lags - lag) / 1.6) ** 2)) for lag, size in ((13, 0.45), (23, 0.2))
+        # Size, lag and width of a precursor, the gun, its ghost, and two bubble pulses.
+        bumps = (
+            (0.3, 1, 0.8),
+            (1, 3, 0.9),
+            (-0.6, 7, 1.3),
+            (0.4, 15, 1.3),
+            (-0.25, 19, 1.3),
+            (0.15, 26, 1.3),
         )
-        pulse = np.convolve(gun, [0.75, 0, 0, -1])[:32]
+        pulse = np.sum([size * np.exp(-(((lags - at) / wide) ** 2)) for size, at, wide in bumps], 0)
     if example == "unstable":
         square = (np.pi * 22 * time.d * np.arange(-30, 31)) ** 2
         pulse, first = (1 - 2 * square) * np.exp(-square), -30

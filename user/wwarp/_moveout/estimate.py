@@ -15,7 +15,8 @@ from .gather_model import Design, GatherModel, fitted_ranges
 from .geometry import Moveout
 from .pairs import choose_pair, has_pair
 from .plausibility import check_geometry
-from .search import Search, zero_phase_start
+from .refinement import refined_moveout
+from .search import Fit, Search
 from .selection import Gather, Selection
 
 MAX_LENGTH = 1001
@@ -23,6 +24,10 @@ MAX_GATHERS = 1000
 # Below this spread of stretch between traces the phase of a wavelet is not to be trusted.
 _LEAST_STRETCH = 0.015
 _LEAST_EXPLAINED = 0.1
+_CLEARLY_BETTER = 1.05
+# Beyond this share of the energy in unexplained events, the search is repeated under restraint.
+_TOLERABLE_ERROR = 0.03
+_RESTRAINT = 20
 _GAIN_ROUNDS = 3
 
 
@@ -39,6 +44,7 @@ class Settings:
     eps: float | None = None
     ngather: int = 8
     sparse: bool = True
+    refine: bool = True
     near: int | None = None
     far: int | None = None
     spike: int = 0
@@ -88,6 +94,11 @@ class MoveoutWavelet:
         Share of the fitted samples' energy that the model accounts for.
     stretch : float
         Standard deviation, across traces, of the logarithm of the NMO stretch.
+    refined : bool
+        Whether the velocity was corrected first.
+    model_error : float
+        Share of the energy left in coherent events. Above 0.03 the wavelet is drawn towards a
+        constant phase and the data's own spectrum, the more so the larger this is.
     """
 
     wavelet: Wavelet
@@ -96,6 +107,8 @@ class MoveoutWavelet:
     misfit: Array
     explained: float
     stretch: float
+    refined: bool
+    model_error: float
     _settings: Settings
     _size: float = 1.0
 
@@ -120,10 +133,9 @@ class MoveoutWavelet:
             return result
         if not _fitted_traces((gather, moveout), settings.design):
             return result
-        model, wavelet = (
-            GatherModel(gather, moveout, settings.design),
-            self._size * self.wavelet.values,
-        )
+        design, wavelet = settings.design, self._size * self.wavelet.values
+        both = gather, moveout
+        model = _refined_model(both, design) if self.refined else GatherModel(*both, design)
         solution = model.solve(wavelet, model.first_gains())
         for _ in range(_GAIN_ROUNDS):
             solution = model.solve(wavelet, model.improved_gains(wavelet, solution))
@@ -143,6 +155,7 @@ def estimate_moveout_wavelet(
     eps: float | None = None,
     ngather: int = 8,
     sparse: bool = True,
+    refine: bool = True,
     near: int | None = None,
     far: int | None = None,
     spike: int = 0,
@@ -169,6 +182,8 @@ def estimate_moveout_wavelet(
         Most gathers to fit together: the fullest of each of this many equal parts of the input.
     sparse : bool
         Where stretch leaves a constant phase open, take the one with the sparsest reflectivity.
+    refine : bool
+        Correct the velocity, smoothly and by up to 12%, if the traces then stack clearly better.
     near, far, spike, tol
         Thomas's two traces, the lag of his starting spike, and the misfit at which he stops.
 
@@ -186,7 +201,7 @@ def estimate_moveout_wavelet(
     harmless. An iteration costs about traces * samples * 6 nw^2 products.
     """
     settings = Settings(
-        method, nw, first, tmin, tmax, niter, eps, ngather, sparse, near, far, spike, tol
+        method, nw, first, tmin, tmax, niter, eps, ngather, sparse, refine, near, far, spike, tol
     )
     data = moveout.checked(gathers)
     each = data.reshape(-1, *data.shape[-2:])
@@ -217,23 +232,40 @@ def estimate_from(gathers: Sequence[Gather], settings: Settings) -> MoveoutWavel
     return estimate
 
 
+def _models(gathers: Sequence[Gather], settings: Settings) -> tuple[list[GatherModel], bool]:
+    """The gathers under the given velocity, or under a corrected one if that is clearly better."""
+    given = parallel_map(lambda gather: GatherModel(*gather, settings.design), gathers)
+    if not settings.refine:
+        return given, False
+    refined = parallel_map(lambda gather: _refined_model(gather, settings.design), gathers)
+    before, after = (
+        np.sum([m.stack_powers for m in models], 0).max() for models in (given, refined)
+    )
+    return (refined, True) if after > _CLEARLY_BETTER * before else (given, False)
+
+
+def _refined_model(gather: Gather, design: Design) -> GatherModel:
+    refined = gather[0], refined_moveout(*gather, design)
+    return GatherModel(*(refined if _fitted_traces(refined, design) else gather), design)
+
+
 def _fit(gathers: Sequence[Gather], settings: Settings) -> MoveoutWavelet:
     design = settings.design
-    models = [GatherModel(*g, design) for g in gathers if _fitted_traces(g, design) >= 2]
-    if not models:
+    gathers = [gather for gather in gathers if _fitted_traces(gather, design) >= 2]
+    if not gathers:
         raise InputError(
             f"no two live traces have nw={design.n} samples in the window, short of a stretch of "
             "two; widen tmin and tmax, shorten nw, or check the velocity's units and half="
         )
+    models, refined = _models(gathers, settings)
     search = Search(models, 0.01 if settings.eps is None else settings.eps, settings.sparse)
-    count, history = sum(model.count for model in models), []
-    for fit in search.run(
-        zero_phase_start(models), 30 if settings.niter is None else settings.niter
-    ):
-        size = fit.wavelet[np.abs(fit.wavelet).argmax()]
-        reflectivity = size * models[0].reflectivity(fit.solutions[0])
-        history.append((fit.wavelet / size, reflectivity, np.exp(fit.objective / (2 * count))))
-    wavelets, reflectivities, misfit = (np.array(rows) for rows in zip(*history, strict=True))
+    niter = 30 if settings.niter is None else settings.niter
+    fit, (wavelets, reflectivities, misfit) = _follow(search, models[0], niter, 0)
+    error = search.model_error(fit)
+    if niter and error > _TOLERABLE_ERROR:
+        restraint = _RESTRAINT * error**2
+        fit, (wavelets, reflectivities, misfit) = _follow(search, models[0], niter, restraint)
+    count, size = search.count, fit.wavelet[np.abs(fit.wavelet).argmax()]
     return MoveoutWavelet(
         Wavelet(wavelets[-1], design.first, models[0].time.d),
         wavelets,
@@ -241,9 +273,23 @@ def _fit(gathers: Sequence[Gather], settings: Settings) -> MoveoutWavelet:
         misfit,
         1 - sum(solution.cost for solution in fit.solutions) / count,
         float(np.mean([m.stretch(s) for m, s in zip(models, fit.solutions, strict=True)])),
+        refined,
+        error,
         settings,
         float(size),
     )
+
+
+def _follow(
+    search: Search, first: GatherModel, niter: int, restraint: float
+) -> tuple[Fit, list[Array]]:
+    """The last fit, and the wavelets, reflectivities and misfits that led to it."""
+    history = []
+    for fit in search.run(niter, restraint):
+        size = fit.wavelet[np.abs(fit.wavelet).argmax()]
+        misfit = np.exp(fit.objective / (2 * search.count))
+        history.append((fit.wavelet / size, size * first.reflectivity(fit.solutions[0]), misfit))
+    return fit, [np.array(rows) for rows in zip(*history, strict=True)]
 
 
 def _thomas(gather: Gather, settings: Settings) -> MoveoutWavelet:
@@ -272,5 +318,7 @@ def _thomas(gather: Gather, settings: Settings) -> MoveoutWavelet:
         steps.misfit,
         max(0.0, 1 - float(steps.misfit[-1]) ** 2),
         float(abs(np.log(pair.slopes.mean())) / 2),
+        False,
+        0.0,
         settings,
     )

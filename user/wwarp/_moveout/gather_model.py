@@ -1,6 +1,7 @@
 """One gather as a wavelet convolved with a reflectivity that moves out."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -201,7 +202,15 @@ class GatherModel:
         descent = np.concatenate(
             [_lagged_products(spikes, residual).sum(0), np.einsum("xt,xt->x", predicted, residual)]
         )
-        return Linearisation(descent, direct + response @ couplings.T, response)
+        curvature = direct + response @ couplings.T
+        return Linearisation(descent, curvature, response)
+
+    def coherent_residual(self, wavelet: Array, solution: Solution) -> float:
+        """The residual energy that neighbours share at their best lag: none, if it is noise."""
+        residual = self.data - self._predict(wavelet, solution)[1]
+        flat = self.seen * Warp(self._warp.times, self.time, self._axis).forward(residual)
+        spectra = np.fft.rfft(flat, 1 << flat.shape[1].bit_length())
+        return float(np.fft.irfft((spectra[1:] * spectra[:-1].conj()).sum(0)).max())
 
     def _lagged_stack(self, traces: Array, weights: Array) -> Array:
         """The weighted NMO stack of the traces advanced by each lag of the wavelet."""
@@ -222,10 +231,11 @@ class GatherModel:
         pulse = Wavelet(wavelet, self.design.first, self.time.d)
         return spikes, self.fitted * pulse.convolve(spikes, self._warp.source, onto=self.time)
 
-    def flattest_lag(self) -> int:
-        """The lag of the wavelet at which the traces stack best: where its energy must lie."""
+    @cached_property
+    def stack_powers(self) -> Array:
+        """How well the traces stack at each lag of the wavelet; best where its energy lies."""
         stack = self._lagged_stack(self.data, self.seen.astype(np.float64))
-        return self.design.first + int((stack**2).sum(0).argmax())
+        return np.asarray((stack**2).sum(0) / self.count)
 
     def first_gains(self) -> Array:
         """Moveout crowds reflectors, and so raises the RMS that each trace was divided by."""

@@ -74,6 +74,27 @@ def _symbol(slopes: Array, frequencies: Array, n: int) -> Array:
     return np.asarray(np.einsum("gf,gfl->fl", weights, cosines))
 
 
+class Departure:
+    """The share of a wavelet's energy that no constant-phase rotation of the start has.
+
+    Coherent events that the model lacks, such as refractions or residual moveout, are fitted a
+    little better by a long, ringing wavelet. This is what the fit must pay for one.
+    """
+
+    def __init__(self, start: Array) -> None:
+        basis = np.linalg.qr(np.column_stack([start, quadrature(start)]))[0]
+        self._beyond = np.eye(len(start)) - basis @ basis.T
+
+    def value(self, wavelet: Array) -> float:
+        return float(wavelet @ self._beyond @ wavelet / (wavelet @ wavelet))
+
+    def linearise(self, wavelet: Array) -> tuple[Array, Array]:
+        """Half the negative gradient, and half the convex part of the Hessian."""
+        energy = wavelet @ wavelet
+        across = np.eye(len(wavelet)) - np.outer(wavelet, wavelet) / energy
+        return -across @ self._beyond @ wavelet / energy, across @ self._beyond @ across / energy
+
+
 @dataclass(frozen=True)
 class Sparseness:
     """The rotation that makes the reflectivities sparsest, and the weight of evidence for it.

@@ -1,21 +1,24 @@
-"""The damped Gauss-Newton search for the wavelet that best explains some gathers."""
+"""The damped Newton search for the wavelet that best explains some gathers."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from wwarp._core import Array, parallel_map
 
 from .gather_model import GatherModel, Solution
-from .priors import Sparseness, Whiteness, phase_is_biased, quadrature
+from .priors import Departure, Sparseness, Whiteness, phase_is_biased, quadrature
 
-# In units of -2 log(likelihood), where a change of one is within the noise.
-_WORTHWHILE = 0.5
+# These four are in units of -2 log(likelihood), where a change of one is within the noise.
+_WORTHWHILE = 0.5  # the least progress for which to go on
+_NEAR = 0.02  # progress, for each sample, below which the end is near
+_ANCHOR = 2000  # the cost of a radian of rotation that the fit cannot be trusted with
+_CONVINCING = 4  # the evidence from sparseness that may then rotate the wavelet
 _RETRIES = 5
-_ANCHOR = 2000
-_NEAR = 0.02
 _LEAST_EPS = 1e-7
+_MODEL_NOISE = 1e-3
 
 
 @dataclass(frozen=True)
@@ -30,7 +33,10 @@ class Fit:
 
 @dataclass(frozen=True)
 class _Terms:
-    """One gather's share of a step; its gains change by gain_step + gain_response @ the step."""
+    """One gather's share of a step; its gains change by gain_step + gain_response @ the step.
+
+    `turn` is the rotation of its reflectivity for a change of each coefficient.
+    """
 
     descent: Array
     curvature: Array
@@ -45,40 +51,56 @@ class Search:
 
     def __init__(self, models: Sequence[GatherModel], eps: float, sparse: bool) -> None:
         self._models, self._eps, self._sparse = models, max(eps, _LEAST_EPS), sparse
+        self.count = sum(model.count for model in models)
+        self._start = _zero_phase_start(models)
+        self._departure = Departure(self._start)
         self._whiteness = parallel_map(Whiteness, models)
         self._seen = [np.flatnonzero(model.seen.any(0)) for model in models]
 
-    def run(self, wavelet: Array, niter: int) -> Iterator[Fit]:
-        """The start and then each better fit, until none is to be had."""
-        fit = self._evaluate(wavelet, [model.first_gains() for model in self._models])
+    def run(self, niter: int, restraint: float = 0.0) -> Iterator[Fit]:
+        """The start and then each better fit; `restraint` prices `Departure`, for each sample."""
+        price = restraint * self.count
+        fit = self._evaluate(self._start, [model.first_gains() for model in self._models], price)
         yield fit
-        caution, exact = 0.3, False
+        caution, exact, biased = 0.3, False, False
         for _ in range(niter):
-            trial, caution = self._improve(fit, caution, exact)
+            terms = parallel_map(partial(self._terms, fit, exact), range(len(self._models)))
+            biased = biased or phase_is_biased(fit.wavelet)
+            trial, caution = self._improve(fit, terms, caution, price, biased)
             progress = fit.objective - trial.objective
             if progress > 0:
                 yield (fit := trial)
-            if exact and progress < _WORTHWHILE:
+            if exact and progress < _WORTHWHILE + _MODEL_NOISE * price:
                 return
             # Gauss-Newton is the safer from afar, but creeps along the phase in noise.
-            exact = exact or progress < _NEAR * sum(model.count for model in self._models)
+            exact = exact or progress < _NEAR * self.count
 
-    def _improve(self, fit: Fit, caution: float, exact: bool) -> tuple[Fit, float]:
+    def model_error(self, fit: Fit) -> float:
+        """The share of the data's energy that is left in coherent events."""
+        pairs = zip(self._models, fit.solutions, strict=True)
+        return sum(model.coherent_residual(fit.wavelet, s) for model, s in pairs) / self.count
+
+    def _improve(
+        self, fit: Fit, terms: list[_Terms], caution: float, price: float, biased: bool
+    ) -> tuple[Fit, float]:
         """A Levenberg-Marquardt step, and the caution for the next; `fit` itself if none helps."""
-        terms = parallel_map(lambda k: self._terms(k, fit, exact), range(len(self._models)))
         turn = np.mean([term.turn for term in terms], 0)
         stiffness = 2 * fit.sparseness.weight * np.sinc(fit.sparseness.angle / np.pi)
-        stiffness += _ANCHOR * len(terms) * phase_is_biased(fit.wavelet)
-        descent = sum(term.descent for term in terms) + stiffness * fit.sparseness.angle * turn
-        curvature = sum(term.curvature for term in terms) + stiffness * np.outer(turn, turn)
+        pull = stiffness * fit.sparseness.angle
+        if biased:
+            stiffness += _ANCHOR * len(terms)
+            pull = stiffness * fit.sparseness.angle * (fit.sparseness.weight > _CONVINCING)
+        descent, curvature = (price * part for part in self._departure.linearise(fit.wavelet))
+        descent += sum(term.descent for term in terms) + pull * turn
+        curvature += sum(term.curvature for term in terms) + stiffness * np.outer(turn, turn)
         strengths, modes = _modes(curvature, np.sum([term.metric for term in terms], 0))
         for _ in range(_RETRIES):
             change = modes @ (descent @ modes / (strengths + caution))
             gains = [
-                solution.gains * (1 + term.gain_step + term.gain_response @ change)
+                solution.gains * (1 + term.gain_step / (1 + caution) + term.gain_response @ change)
                 for solution, term in zip(fit.solutions, terms, strict=True)
             ]
-            trial = self._evaluate(fit.wavelet + change, gains)
+            trial = self._evaluate(fit.wavelet + change, gains, price)
             if trial.objective < fit.objective:
                 return trial, max(caution / 4, 1e-3)
             if change @ descent < 2 * _WORTHWHILE:
@@ -89,7 +111,7 @@ class Search:
     def _noise(self, model: GatherModel, solution: Solution) -> float:
         return max(solution.cost / model.count, 0) + self._eps
 
-    def _evaluate(self, wavelet: Array, gains: list[Array]) -> Fit:
+    def _evaluate(self, wavelet: Array, gains: list[Array], price: float) -> Fit:
         solutions = parallel_map(
             lambda k: self._models[k].solve(wavelet, gains[k]), range(len(gains))
         )
@@ -97,20 +119,18 @@ class Search:
         if self._sparse:
             pairs = zip(solutions, self._seen, strict=True)
             sparseness = Sparseness.of([solution.values[seen] for solution, seen in pairs], wavelet)
-        objective = sparseness.value + sum(
-            model.count * np.log(self._noise(model, solution)) + whiteness.value(wavelet)
-            for model, solution, whiteness in zip(
-                self._models, solutions, self._whiteness, strict=True
-            )
-        )
+        objective = sparseness.value + price * self._departure.value(wavelet)
+        for model, solution, prior in zip(self._models, solutions, self._whiteness, strict=True):
+            objective += model.count * np.log(self._noise(model, solution)) + prior.value(wavelet)
         return Fit(wavelet, solutions, sparseness, float(objective))
 
-    def _terms(self, k: int, fit: Fit, exact: bool) -> _Terms:
+    def _terms(self, fit: Fit, exact: bool, k: int) -> _Terms:
         model, solution, n = self._models[k], fit.solutions[k], len(fit.wavelet)
         terms = model.linearise(fit.wavelet, solution, exact)
         mixed, own = terms.curvature[n:, :n], terms.curvature[n:, n:]
-        # The gains may not change their mean, which is the wavelet's scale.
-        strengths, modes = np.linalg.eigh(own + 1e3 * model.count / len(own) ** 2)
+        # The gains may not change their total power, which is the wavelet's scale.
+        shares = solution.gains**2 / (solution.gains @ solution.gains)
+        strengths, modes = np.linalg.eigh(own + 1e3 * model.count * np.outer(shares, shares))
         inverse = (modes / (np.abs(strengths) + 1)) @ modes.T
         gain_step, gain_response = inverse @ terms.descent[n:], -inverse @ mixed
         prior_descent, prior_curvature, metric = self._whiteness[k].linearise(fit.wavelet)
@@ -134,14 +154,16 @@ def _modes(curvature: Array, metric: Array) -> tuple[Array, Array]:
     return np.abs(strengths), whitening.T @ vectors
 
 
-def zero_phase_start(models: Sequence[GatherModel]) -> Array:
-    """The symmetric wavelet with the smoothed amplitude spectrum of the data, at their lag."""
+def _zero_phase_start(models: Sequence[GatherModel]) -> Array:
+    """The symmetric wavelet with the smoothed amplitude spectrum of the data, at their best lag."""
     design = models[0].design
     size = 1 << (2 * models[0].time.n).bit_length()
     power = sum((np.abs(np.fft.rfft(model.data, size)) ** 2).sum(0) for model in models)
-    lags = np.fft.fftfreq(size, 1 / size)
-    smooth = np.fft.rfft(np.fft.irfft(power) * np.exp(-8 * (lags / design.n) ** 2))
-    pulse = np.fft.irfft(np.sqrt(np.abs(smooth))) * np.exp(-8 * (lags / design.n) ** 2)
-    centre = int(np.median([model.flattest_lag() for model in models]))
-    wavelet = pulse[np.arange(design.n) + design.first - centre]
+    taper = np.exp(-8 * (np.fft.fftfreq(size, 1 / size) / design.n) ** 2)
+    pulse = taper * np.fft.irfft(np.sqrt(np.abs(np.fft.rfft(taper * np.fft.irfft(power)))))
+    centre = int(np.sum([model.stack_powers for model in models], 0).argmax())
+    # Leave room at both ends, unless the lags were chosen to begin near zero.
+    room = design.n // 6
+    centre = min(max(centre, min(room, max(0, -design.first))), design.n - 1 - room)
+    wavelet = pulse[np.arange(design.n) - centre]
     return np.asarray(2 * wavelet / np.linalg.norm(wavelet))
