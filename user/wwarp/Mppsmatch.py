@@ -76,8 +76,9 @@ def run(par: Options, job: Job) -> None:
     wavelets = found.wavelets
     keys = {**registration_keys(registration), **estimate_keys(wavelets)}
     job.say(summary(found))
-    for name in ("ppwav", "pswav", "psinv", "ppband", "psband"):
+    for name in ("ppwav", "pswav", "ppband", "psband"):
         save_wavelet(job, getattr(par, name), getattr(wavelets, name), keys)
+    save_wavelet(job, par.psinv, found.psinv, keys)
     save_misfit(job, par.misfit, wavelets.misfit, keys)
     output.put(keys)
     extras = [

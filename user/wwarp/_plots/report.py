@@ -55,7 +55,8 @@ def plot_match(
     matplotlib.figure.Figure
     """
     # Imported here, so that other figures do not wait for the methods to load.
-    from wwarp._registration.match import debiased, local_similarity
+    from wwarp._registration import local_similarity
+    from wwarp._registration.levels import debiased
 
     found, time = match.registration, match.registration.pp_time
     if len(found.shape) > 1 and np.prod(found.shape) != max(found.shape):

@@ -2,9 +2,10 @@
 
 from .inversion import invert_vpvs
 from .limits import Ties, WarpLimits
-from .match import Match, local_similarity, match_images
+from .match import Match, match_images
 from .register import dynamic_warp, register_images
 from .result import Registration
+from .similarity import local_similarity
 
 __all__ = [
     "Match",

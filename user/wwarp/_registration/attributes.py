@@ -6,7 +6,7 @@ import numpy as np
 
 from wwarp._core import Array, Sampling
 
-from .whitening import fast_length
+from .whitening import Spectra, fast_length
 
 # An envelope loses its trend over this many times its smoothing, and over ten periods at least.
 _TREND_SCALES, _TREND_PERIODS = 6.0, 10.0
@@ -42,7 +42,7 @@ class Attributes:
         self._envelope = np.abs(np.fft.ifft(self._spectrum, self._size)[..., : time.n]) * self._live
         self._frequency = np.fft.rfftfreq(self._size, time.d)
 
-    def _smooth(self, spectrum: Array, width: float) -> Array:
+    def _smooth(self, spectrum: Spectra, width: float) -> Array:
         response = np.exp(-2 * (np.pi * width * self._frequency) ** 2).astype(np.float32)
         return np.fft.irfft(spectrum * response, self._size)[..., : self.time.n]
 
@@ -70,7 +70,7 @@ class Attributes:
 
 
 def _unit(values: Array, time: Sampling) -> Attribute:
-    scale = np.sqrt(np.sum(values**2, dtype=np.float64) / max(1, np.count_nonzero(values)))
+    scale = np.sqrt(np.sum(values**2, dtype=np.float64) / max(1, int(np.count_nonzero(values))))
     result = np.ascontiguousarray(values / (scale or 1), np.float32)
     # Flat ends stop the slope of the last interval from acting beyond it.
     result[..., :2] = result[..., -2:] = 0

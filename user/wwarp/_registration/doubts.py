@@ -52,7 +52,7 @@ def limit_doubts(field: Field, patches: Patches, constraints: Constraints) -> li
     limits, time = constraints.limits, patches.pp_time
     columns = patches.lattice.at_centres(field)
     times, slopes = (columns @ field.time.matrix(time.values, order).T for order in (0, 1))
-    live = patches.pp.any(2) & within_live(patches.ps.any(2), patches.ps_time, times)
+    live = patches.pp.any(2) & within_live(np.asarray(patches.ps.any(2)), patches.ps_time, times)
     margin = _ON_BOUND * (limits.slopemax - limits.slopemin)
     converted = not np.isfinite(limits.shifts).all()
     name, scale, offset = ("vpvs", 2, -1) if converted else ("strain", 1, -1)

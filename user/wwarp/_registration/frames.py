@@ -4,15 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from numpy.typing import NDArray
 
 from wwarp._core import Array, Mask, Sampling, for_blocks
 from wwarp._operators import Warp
 
 from .patches import Patches
 from .spline import Field
+from .whitening import Spectra
 
-Spectra = NDArray[np.complexfloating]
 _FRAME_PERIODS = 5.0
 _BLOCK_SAMPLES = 1 << 16
 
@@ -41,7 +40,7 @@ class Frames:
         """Shaped (..., frames, frequencies)."""
         frames = self._cut(traces)
         spectra = (frames.reshape(-1, 2 * self.hop) @ self._kernel).view(np.complex64)
-        return spectra.reshape(*frames.shape[:-1], -1)
+        return np.asarray(spectra).reshape(*frames.shape[:-1], -1)
 
     def average(self, values: Array) -> Array:
         """The weighted mean in each frame, with zeros beyond the ends."""
@@ -84,7 +83,7 @@ def compare(patches: Patches, field: Field, frames: Frames) -> Comparison:
     return Comparison(coherency, live)
 
 
-def within_live(traces: Array, time: Sampling, times: Array) -> Mask:
+def within_live(traces: Array | Mask, time: Sampling, times: Array) -> Mask:
     """Whether each of `times` falls between the first and last live sample of its trace."""
     live = traces != 0
     first = time.o + time.d * live.argmax(-1, keepdims=True)

@@ -113,12 +113,12 @@ def invert_vpvs(
     Notes
     -----
     Minimises mean((e_pp - e_ps(w))^2) + mu mean((second derivatives of w)^2), where each e has
-    unit RMS, times are in periods, and each lateral axis counts as long as the time axis. The slope of w, which is
-    (1 + Vp/Vs) / 2, is a cubic B-spline whose coefficients stay within bounds, so w cannot fold.
-    Each Gauss-Newton step is solved by conjugate gradients on the sparse Hessian, and shortened
-    by Armijo's rule. The search is local. To widen its reach, a trend is first replaced by the
-    best of its neighbours, and the envelopes start smoothed, with the warp kept stiff.
-    A large survey is decimated to 8 million samples.
+    unit RMS, times are in periods, and each lateral axis counts as long as the time axis. The
+    slope of w, which is (1 + Vp/Vs) / 2, is a cubic B-spline whose coefficients stay within
+    bounds, so w cannot fold. Each Gauss-Newton step is solved by conjugate gradients on the sparse
+    Hessian, and shortened by Armijo's rule. The search is local. To widen its reach, a trend is
+    first replaced by the best of its neighbours, and the envelopes start smoothed, with the warp
+    kept stiff. A large survey is decimated to 8 million samples.
     """
     settings = Inversion(
         trend, limits, (m1, m2, m3), mu, envelope, phase, anchor, niter, tmin, tmax

@@ -130,6 +130,29 @@ class Constraints:
     tolerance: float
     guide: "Guide | None" = None
 
+    def check_ties(self, static: float) -> None:
+        """Refuse ties that no warp within the limits can pass through."""
+        ties, limits = self.ties, self.limits
+        low, high = limits.reach(np.r_[0.0, ties[:, 0]], static)
+        beyond = np.abs(ties[:, 1] - np.clip(ties[:, 1], low[1:], high[1:])) > self.tolerance
+        if beyond.any() and self.guide is None:
+            pp, ps = ties[beyond.argmax(), :2]
+            raise InputError(
+                f"the tie of PP time {pp:g} with PS time {ps:g} is beyond the limits; "
+                "give the PP time first, or widen the limits"
+            )
+        places = np.nan_to_num(ties[:, 2:], nan=-1)
+        order = np.lexsort((ties[:, 0], *places.T))
+        run, rise = np.diff(ties[order, :2], axis=0).T
+        excess = np.abs(rise - np.clip(rise, limits.slopemin * run, limits.slopemax * run))
+        clash = (excess > 2 * self.tolerance + 1e-9) & ~np.diff(places[order], axis=0).any(1)
+        if clash.any():
+            first, second = ties[order[clash.argmax() :][:2], 0]
+            raise InputError(
+                f"the ties at PP times {first:g} and {second:g} need a slope beyond the limits; "
+                "correct one, or widen the limits on Vp/Vs"
+            )
+
     def spread_ties(self, lattice: Lattice) -> Array:
         """The ties, with those that hold everywhere repeated at each cell."""
         ties = self.ties

@@ -1,5 +1,6 @@
 """From two images to the matched PS image: registration, wavelets, and CSB."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -7,23 +8,22 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wwarp._conditioning.condition import live_average
-from wwarp._core import Array, InputError, Sampling, as_traces, live_samples
+from wwarp._core import Array, Sampling, as_traces
 from wwarp._operators import Warp, Wavelet, warp_with_wavelets
 from wwarp._wavelets import WaveletDesign, WaveletEstimate, solve_wavelets, wavelet_statistics
+from wwarp._wavelets.design import design_window
 from wwarp._wavelets.settings import check_search, length_to_hold
 from wwarp._wavelets.statistics import GROUP, WaveletStatistics
 
 from .images import Images
+from .levels import Gains, Levels, debiased, with_gain
 from .register import register_images
 from .result import Registration
-from .whitening import varying_samples, without_offset
 
-# Samples from which nb and nknot are chosen, and products spent on the final estimate.
-_TRIAL_SAMPLES = 100_000
-_FINAL_PRODUCTS = 5e10
-# An offset is a mean above this share of a trace's RMS; band-limited traces stay well below it.
-_OFFSET = 0.1
+# The samples, and the range of nb, with which knots are tried.
+_TRIAL_SAMPLES, _TRIAL_LENGTHS = 100_000, (15, 23)
+_MOST_PRODUCTS = 5e10  # in one estimate
+_MUCH_LESS = 2 / 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,10 +34,14 @@ class Match:
     ----------
     registration : Registration
     wavelets : WaveletEstimate
+    psinv : Wavelet
+        The filter applied before the warp. It is `wavelets.psinv`, unless the images fade very
+        differently with time; then it has more knots, and carries that difference too.
     """
 
     registration: Registration
     wavelets: WaveletEstimate
+    psinv: Wavelet
 
     def apply(self, ps: ArrayLike) -> Array:
         """CSB applied to PS traces, which gives them the time, wavelet and gain of PP.
@@ -46,7 +50,7 @@ class Match:
         angle stacks, may be given in place of the image that was matched.
         """
         traces = debiased(as_traces(ps, "the PS image", self.registration.ps_time.n))
-        c, b = self.wavelets.ppwav, self.wavelets.psinv
+        c, b = self.wavelets.ppwav, self.psinv
         return warp_with_wavelets(traces, self.registration.warp, ppwav=c, psinv=b)
 
     def part(self, traces: slice) -> "Match":
@@ -93,9 +97,10 @@ def match_images(
 
     Notes
     -----
-    This is `register_images`, then `estimate_wavelets` on the images as they were given. nb and
-    nknot are chosen on 100,000 samples spread over the survey. The final estimate uses every
-    trace, or in a very large survey evenly spread runs of 64.
+    This is `register_images`, then `estimate_wavelets` on the images as they were given, less any
+    offset, wild traces and gross difference of gain over time. Knots are tried on 100,000 samples
+    spread over the survey. The estimate uses every trace, or in a very large survey evenly spread
+    runs of 64.
     """
     solver = Solver(eps, method, niter, tol, ppwav, ppphase, debias)
     design = solver.design(nb, nc, nknot, tmin, tmax)
@@ -130,24 +135,43 @@ class Solver:
 
 
 def match(images: Images, found: Registration, design: WaveletDesign, solver: Solver) -> Match:
-    """Two passes over the images, or one if nb and nknot are given or the survey is small."""
-    middle = images.count // 2
-    design = design.spanning(found.part(slice(middle, middle + 1)).warp)
+    """A pass for the levels, one for the wavelets, and up to two more to choose knots."""
+    middle = found.part(slice(images.count // 2, images.count // 2 + 1))
+    design = design.spanning(middle.warp)
+    design_window(images.pp_time, design.tmin, design.tmax, max(design.nc, design.nb or 1))
+    levels: Levels = images.total(Levels.of)
+    gains = levels.gains(middle.times[0], images.ps_time)
     samples = images.count * images.pp_time.n
 
-    def estimate(design: WaveletDesign, share: float) -> WaveletEstimate:
-        groups = -(-images.count // GROUP)
-        stride = min(groups, max(1, round(1 / share)))
-        statistics = images.total(partial(_statistics, found, design, stride)).statistics
+    def estimate(design: WaveletDesign, most: float = math.inf) -> WaveletEstimate:
+        """From about `most` samples, or as many as the work allowed will cover."""
+        most = min(most, _MOST_PRODUCTS / (design.longest * design.most_knots + 40) ** 2)
+        stride = min(-(-images.count // GROUP), max(1, round(samples / most)))
+        gather = partial(_Gatherer, found, levels, gains, design)
+        # Should every chosen trace be dead, take them all.
+        statistics = images.total(gather(stride)).statistics or images.total(gather(1)).statistics
         return solve_wavelets(statistics, **vars(solver))
 
-    if design.nb is None or design.nknot is None:
-        trial = estimate(design, _TRIAL_SAMPLES / samples)
-        if samples < 1.5 * _TRIAL_SAMPLES or trial.shaping:
-            return Match(found, trial)
-        design = replace(design, nb=trial.nb, nknot=trial.nknot)
-    products = samples * (design.longest * design.most_knots + 40) ** 2
-    return Match(found, estimate(design, _FINAL_PRODUCTS / products))
+    wavelets = estimate(replace(design, nknot=design.nknot or 1))
+    if design.nknot is None:
+        nb = design.nb or int(np.clip(wavelets.nb, *_TRIAL_LENGTHS))
+        trial = estimate(replace(design, nb=nb), _TRIAL_SAMPLES)
+        if _varies(trial, wavelets):
+            whole = samples < 1.5 * _TRIAL_SAMPLES
+            wavelets = trial if whole else estimate(replace(design, nb=nb, nknot=trial.nknot))
+    psinv = with_gain(wavelets.psinv, gains.ratio) if gains else wavelets.psinv
+    return Match(found, wavelets, psinv)
+
+
+def _varies(knotted: WaveletEstimate, stationary: WaveletEstimate) -> bool:
+    """Whether the knots describe the wavelet.
+
+    Many knots also fit chance differences between the PP and PS reflectivities, and so spoil the
+    amplitudes. More than a trend must show attenuation, or explain much that was left.
+    """
+    if knotted.nknot <= 2:
+        return knotted.nknot == 2
+    return knotted.q is not None or 1 - knotted.explained < _MUCH_LESS * (1 - stationary.explained)
 
 
 @dataclass(frozen=True)
@@ -162,59 +186,26 @@ class _Sum:
         return self if self.statistics else other
 
 
-def _statistics(
-    found: Registration, design: WaveletDesign, stride: int, ps: Array, pp: Array, first: int
-) -> _Sum:
-    """Of every `stride`-th group of traces, renumbered so that the groups follow one another."""
-    group, within = np.divmod(first + np.arange(len(ps)), GROUP)
-    rows = np.flatnonzero(group % stride == (stride - 1) // 2)
-    if not rows.size:
-        return _Sum()
-    start = int(group[rows[0]] // stride * GROUP + within[rows[0]])
-    times = found.part(slice(first, first + len(ps))).times[rows]
-    warp = Warp(times, found.ps_time, found.pp_time)
-    ps, pp = debiased(ps[rows]), debiased(pp[rows])
-    return _Sum(wavelet_statistics(ps, pp, warp, design, first=start))
+@dataclass(frozen=True)
+class _Gatherer:
+    """The statistics of every `stride`-th group of traces in a block."""
 
+    found: Registration
+    levels: Levels
+    gains: Gains | None
+    design: WaveletDesign
+    stride: int
 
-def debiased(traces: Array) -> Array:
-    """Without the DC offset, in those traces that have one. Mutes return to zero."""
-    peak = np.abs(traces).max(-1, keepdims=True)
-    unit = traces / np.where(peak > 0, peak, 1)
-    biased = unit.mean(-1) ** 2 > _OFFSET**2 * (unit**2).mean(-1)
-    if not biased.any():
-        return traces
-    result = traces.copy()
-    result[biased] = without_offset(traces[biased], varying_samples(traces[biased]))
-    return result
-
-
-def local_similarity(
-    a: ArrayLike, b: ArrayLike, *, rect1: float = 12.0, rect2: float = 4.0
-) -> Array:
-    """The correlation of two images about each sample, from -1 to 1.
-
-    Parameters
-    ----------
-    a, b : array, (..., traces, samples)
-    rect1, rect2 : float
-        Half-widths of the exponential window, in samples and in traces.
-
-    Returns
-    -------
-    array
-        Zero where either image is dead or muted.
-    """
-    first, second = (as_traces(image, "an image").astype(np.float64) for image in (a, b))
-    if first.shape != second.shape:
-        raise InputError(
-            f"images of shapes {first.shape} and {second.shape} differ; warp one first"
-        )
-    first, second = (image / (np.abs(image).max() or 1) for image in (first, second))
-    live = live_samples(first) & live_samples(second)
-    widths = [(-1, rect1), (-2, rect2)][: first.ndim]
-    cross, one, two = (
-        live_average(product * live, live, widths)
-        for product in (first * second, first**2, second**2)
-    )
-    return np.asarray(cross / np.sqrt(one * two + 1e-200))
+    def __call__(self, ps: Array, pp: Array, first: int) -> _Sum:
+        found, gains, stride = self.found, self.gains, self.stride
+        group, within = np.divmod(first + np.arange(len(ps)), GROUP)
+        rows = np.flatnonzero(group % stride == (stride - 1) // 2)
+        if stride > 1 and not (ps[rows].any(1) & pp[rows].any(1)).any():
+            return _Sum()
+        times = found.part(slice(first, first + len(ps))).times[rows]
+        warp = Warp(times, found.ps_time, found.pp_time)
+        ps = self.levels.ps.tamed(ps[rows], gains.ps if gains else None)
+        pp = self.levels.pp.tamed(pp[rows], gains.pp if gains else None)
+        # Renumbered, so that the chosen groups follow one another.
+        start = int(group[rows[0]] // stride * GROUP + within[rows[0]])
+        return _Sum(wavelet_statistics(ps, pp, warp, self.design, first=start))

@@ -36,7 +36,8 @@ class Cells:
 
     @property
     def members(self) -> Index:
-        return self.first + self.step * np.arange(self.count)[:, None] + np.arange(self.size)
+        starts = self.first + self.step * np.arange(self.count)
+        return np.add.outer(starts, np.arange(self.size), dtype=np.intp)
 
     @property
     def centres(self) -> Array:

@@ -15,6 +15,10 @@ _LENGTHS = (3.0, 8.0, 20.0, 50.0)
 # Variance of the first sample's shift for unit variance of slope, in frames squared: as good as
 # none, small, and free.
 _STATICS = (0.01, 1.0, 1000.0)
+# How much more Vp/Vs may vary at the top, where sediments compact, and down to what share.
+_SHALLOWS, _SHALLOW_SHARE = (0.0, 4.0), 0.2
+# Twice the log odds that the images share their datum.
+_ONE_DATUM = 4.0
 _RATIOS = np.logspace(-5, 9, 57)
 # Correlation between the errors of neighbouring frames, which overlap.
 _OVERLAP = 1 / 6
@@ -33,7 +37,9 @@ class Priors:
 
     def __init__(self, basis: Basis, design: Array) -> None:
         self.design = design
-        self.roots = {key: _root(basis, *key) for key in product(_ORDERS, _LENGTHS, _STATICS)}
+        self.roots = {
+            key: _root(basis, *key) for key in product(_ORDERS, _LENGTHS, _STATICS, _SHALLOWS)
+        }
 
     def choose(self, bands: list[Array], weight: Array, again: bool = False) -> list[Prior]:
         """The likeliest prior for each set of series (count, frames), given the frames' weights.
@@ -50,8 +56,9 @@ class Priors:
         design = whiten @ self.design[used]
         keys = self._winners if again else list(self.roots)
         fits = np.array([_likelihood(design @ self.roots[key], scatter) for key in keys])
-        best = fits[:, 0].argmax(0)
-        self._winners: list[tuple[int, float, float]] = [keys[k] for k in np.unique(best)]
+        odds = np.array([_ONE_DATUM * (key[2] == _STATICS[0]) for key in keys])
+        best = (fits[:, 0] + odds[:, None] / [len(band) for band in bands]).argmax(0)
+        self._winners: list[tuple[int, float, float, float]] = [keys[k] for k in np.unique(best)]
         # Smoothing averages neighbouring frames, whose errors add up by their correlation.
         colour = 1 + 2 * _OVERLAP
         return [
@@ -60,12 +67,13 @@ class Priors:
         ]
 
 
-def _root(basis: Basis, order: int, length: float, static: float) -> Array:
+def _root(basis: Basis, order: int, length: float, static: float, shallow: float) -> Array:
     """L, where L L' is the covariance of the coefficients: a shift plus the integral of slope."""
     index = np.arange(basis.count - 1)
     r = np.sqrt(2 * order + 1) * np.abs(index - index[:, None]) / length
     slopes = (1, 1 + r, 1 + r + r * r / 3)[order] * np.exp(-r) + 1e-8 * np.eye(len(index))
     integral = np.tri(basis.count, basis.count - 1, -1)
+    integral *= 1 + shallow * np.exp(-index / (_SHALLOW_SHARE * len(index)))
     integral -= basis.matrix([basis.start]) @ integral
     return np.column_stack(
         [np.full(basis.count, np.sqrt(static)), integral @ np.linalg.cholesky(slopes)]

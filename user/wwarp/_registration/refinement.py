@@ -15,6 +15,8 @@ from .spline import Basis, Field
 
 # Early steps are kept stiff, which pulls the warp out of short excursions that fit by chance.
 _STIFFNESS = (30.0, 10.0, 3.0)
+# The steps at which every prior is tried.
+_FULL_CHOICES = (0, 3, 4)
 _SETTLED = 1e-3  # RMS change, in periods
 # The priors are fitted to the data they smooth, so the posterior is too narrow. This factor was
 # set on modelled surveys; bench/registration_accuracy.py checks it on others.
@@ -62,7 +64,7 @@ def refine(
         )
         early = iteration < min(len(_STIFFNESS), niter - 1)
         stiffness = _STIFFNESS[iteration] if early else 1.0
-        smoother.learn(current, correction, weight, stiffness, iteration > len(_STIFFNESS) + 1)
+        smoother.learn(current, correction, weight, stiffness, iteration not in _FULL_CHOICES)
         fitted = smoother.fit(_anchors(constraints, field, lattice))
         field = constraints.bound(lattice.field(fitted, basis, True))
         change = (lattice.at_centres(field) - current) @ smoother.design.T

@@ -12,7 +12,7 @@ from wwarp._kernels import paths
 from .limits import Constraints, extrapolate
 from .patches import Lattice
 from .spline import Basis, Field
-from .whitening import Whitened, fast_length
+from .whitening import Spectra, Whitened, fast_length
 
 # Lengths are in mean periods of the signal, and costs in periods of perfect correlation.
 _SPAN_PERIODS = 5.0
@@ -56,6 +56,7 @@ class Searcher:
         self.ps_period = images.ps_period
         self.period = images.period(constraints.limits.usual_slope)
         self.unit = self.period / self.patches.pp_time.d
+        constraints.check_ties(_STATIC_PERIODS * self.ps_period)
         self.grid = self._plan(spacing)
         self._work = threading.local()
 
@@ -153,7 +154,7 @@ class Searcher:
         kernel: paths.Search = self._work.kernel
         return kernel
 
-    def _resample(self, spectrum: Array, out: Array) -> None:
+    def _resample(self, spectrum: Spectra, out: Array) -> None:
         time, lags = self.patches.ps_time, self.grid.lags
         size = round(self._fft_size * time.d / lags.d)
         fine = np.fft.irfft(spectrum, size)[:, : int((time.last - time.o) / lags.d) + 1]
@@ -206,7 +207,7 @@ class Searcher:
         scores = parallel_map(
             lambda cell: [s[0].max() for s in self.scores(cell, _PHASES)], self.probes()
         )
-        total = np.sum(scores, 0, np.float64)
+        total = np.array(scores, np.float64).sum(0)
         peak = int(total.argmax())
         offset = _vertex(*(total[(peak + step) % len(total)] for step in (-1, 0, 1)))
         return float(_PHASES[peak] + offset * (_PHASES[1] - _PHASES[0]))

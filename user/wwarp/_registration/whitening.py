@@ -1,14 +1,17 @@
 """Conditioning for registration: no offset, a flat spectrum where there is signal, even gain."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 
 from wwarp._core import Array, InputError, Mask, Sampling, for_blocks
 
 from .patches import Patches
 
+Spectra = NDArray[np.complexfloating[Any, Any]]
 SHORTEST_TRACE = 32
 _SPECTRUM_SAMPLES = 400_000
 _BLOCK_SAMPLES = 1 << 16
@@ -154,7 +157,7 @@ def _whitening_filter(cells: Array) -> tuple[Array, Array, float]:
     spectra = np.fft.rfft(frames * np.hanning(length + 2)[1:-1].astype(np.float32))
     energy = np.mean(np.abs(spectra) ** 2, (1, 3), keepdims=True)
     spectra /= np.sqrt(energy + 1e-3 * energy.mean() + 1e-30)
-    power = np.mean(np.abs(spectra) ** 2, (0, 1, 2), np.float64) + 1e-30
+    power = np.asarray(np.mean(np.abs(spectra) ** 2, (0, 1, 2), np.float64) + 1e-30)
     share = _signal_share(spectra)
     power /= power[1:].max()
     if share is None:
@@ -165,7 +168,7 @@ def _whitening_filter(cells: Array) -> tuple[Array, Array, float]:
     return frequency, gain, float(1 / np.average(frequency, weights=gain**2 * power * share))
 
 
-def _signal_share(spectra: Array) -> Array | None:
+def _signal_share(spectra: Spectra) -> Array | None:
     """The share of power that neighbouring traces have in common, whatever their local dip.
 
     Products of different pairs of neighbours estimate its square without bias from noise.
