@@ -6,7 +6,6 @@ import numpy as np
 
 from wwarp._core import Array, Sampling
 
-from .bands import deviations
 from .correlations import (
     Correlations,
     centred_lags,
@@ -19,7 +18,7 @@ from .noise import solution_of
 from .selection import Search, best_candidate
 
 _REACH = 40
-_SIGNIFICANT = 3.0
+_SIGNIFICANT = 2.0
 # The colour of real reflectivity mimics smaller losses (nepers at the dominant frequency).
 _LEAST_LOSS = 0.7
 
@@ -44,8 +43,8 @@ def differential_q(
     spectra = solution.b @ fourier + 1e-300
     inverse_q = float(np.vdot(contrast, np.log(np.abs(spectra))))
 
-    assert solution.covariance is not None
-    errors = deviations(solution.covariance)[:, : solution.b.size].reshape(-1, *solution.b.shape)
+    assert solution.errors is not None
+    errors = solution.errors[:, : solution.b.size].reshape(-1, *solution.b.shape)
     scatter = np.linalg.norm(((errors @ fourier / spectra).real * contrast).sum((1, 2)))
     cycles = (knots.last - knots.o) / (interval * dominant_period(correlations.ps.sum(0)))
     clear = inverse_q > max(_SIGNIFICANT * float(scatter), _LEAST_LOSS / (np.pi * cycles))

@@ -27,5 +27,5 @@ def half_width(wavelet: Array, errors: Array) -> Array:
 
 def inverse_half_width(invert: InBandInverse, b: Array, errors: Array) -> Array:
     """The band of the PS wavelet, to first order in the errors of b."""
-    wavelet = invert(b)
-    return half_width(wavelet, (invert(b + _NUDGE * errors) - wavelet) / _NUDGE)
+    change = invert(b + _NUDGE * errors) - invert(b - _NUDGE * errors)
+    return half_width(invert(b), change / (2 * _NUDGE))

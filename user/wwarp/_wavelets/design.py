@@ -11,6 +11,7 @@ from wwarp._operators.knots import knot_weights
 
 # The longest inverse and the most knots that are tried when the data are to choose.
 LONGEST_INVERSE = 31
+_LONGEST_WITH_OPEN_KNOTS = 23
 MOST_KNOTS = 5
 # Lags kept beyond those that the fit needs: what correlates there does so by chance.
 FAR_LAGS = 64
@@ -25,7 +26,8 @@ class WaveletDesign:
     Parameters
     ----------
     nb : int, optional
-        Coefficients of the inverse PS wavelet; by default the data choose, up to 31.
+        Coefficients of the inverse PS wavelet; by default the data choose, up to 31, or up to
+        23 if they choose the knots too.
     nc : int
         Coefficients of the PP wavelet.
     nknot : int or None
@@ -58,7 +60,9 @@ class WaveletDesign:
     @property
     def longest(self) -> int:
         """Delays of the PS data that the statistics hold."""
-        return LONGEST_INVERSE if self.nb is None else self.nb
+        if self.nb is not None:
+            return self.nb
+        return _LONGEST_WITH_OPEN_KNOTS if self.nknot is None else LONGEST_INVERSE
 
     @property
     def most_knots(self) -> int:

@@ -10,6 +10,7 @@ import numpy as np
 
 from wwarp._core import Array
 
+from .bands import deviations
 from .correlations import fft_length, smooth_power
 from .design import FAR_LAGS
 from .objective import Fit, LagQuartic, Objective, Penalty, Quartic
@@ -77,11 +78,15 @@ class Sensitivity:
         """By how much the misfit on other data would exceed this one (Takeuchi's criterion)."""
         return 2 * float(np.vdot(self._inverse, self._scatter))
 
-    def covariance(self) -> Array:
-        """Of (b, c), or of b if c is known: from the errors, and from what damping holds back."""
+    def deviations(self) -> Array:
+        """Independent errors in (b, c), as rows: from the data, and from what damping holds back.
+
+        Their covariance is too ill-conditioned to be formed first and factored afterwards.
+        """
         b, c = self._fit.b, self._fit.c
         data = self._cut(self._objective.normal(b, c).matrix)
         own = slice(0, len(b))
         in_band = (b @ self._scatter[own, own] @ b) / (b @ data[own, own] @ b)
         spread = self._scatter + in_band * (self._curvature - data)
-        return np.asarray(self._inverse @ spread @ self._inverse)
+        errors = deviations(spread) @ self._inverse
+        return np.pad(errors, ((0, 0), (0, len(b) + len(c) - self._free)))

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from wwarp._core import Array, InputError, warn
 from wwarp._operators import Warp, Wavelet
 
-from .bands import deviations, half_width, inverse_half_width
+from .bands import half_width, inverse_half_width
 from .design import WaveletDesign
 from .inverse import InBandInverse
 from .methods import METHODS, Outcome, fit_as_in_thesis, fit_by_projection, with_attenuation
@@ -193,7 +193,7 @@ def solve_wavelets(
         outcome = with_attenuation(outcome, sums, design, search, statistics.source)
     except np.linalg.LinAlgError:
         raise InputError("the normal equations are singular; give a larger eps") from None
-    if known is None and not outcome.shaping:
+    if known is None:
         warn_if_constant(sums)
     if outcome.explained < _LEAST_EXPLAINED:
         warn(
@@ -225,8 +225,8 @@ def _described(
     else:
         pswav = invert(b)
     ppband = psband = None
-    if bands and solution.covariance is not None:
-        b_errors, c_errors = np.split(deviations(solution.covariance), [b.size], 1)
+    if bands and solution.errors is not None:
+        b_errors, c_errors = np.split(solution.errors, [b.size], 1)
         b_errors = b_errors.reshape(-1, *b.shape) / scale
         ppband = Wavelet.centred(half_width(c, c_errors * scale), statistics.target.d)
         psband = in_ps_time(inverse_half_width(invert, b, b_errors))

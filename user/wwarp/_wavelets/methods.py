@@ -77,7 +77,7 @@ def _costs_too_much(loss: float, misfit: float) -> bool:
 
     A true c costs little. A large loss means that a short inverse is a poor model of these data.
     """
-    return loss > 0.5 * misfit or (loss > 0.045 * misfit and loss > 0.06 * (1 - misfit))
+    return loss > 0.5 * misfit or (loss > 0.1 * misfit and loss > 0.12 * (1 - misfit))
 
 
 def _unbiased(
@@ -154,7 +154,8 @@ def with_attenuation(
 def _choices(design: WaveletDesign, search: Search) -> tuple[list[int], list[int]]:
     """A shaping filter (nb = 1) is no answer to someone who has described the PP wavelet."""
     described = search.c is not None or search.ppphase is not None
-    lengths = [design.nb] if design.nb else [nb for nb in LENGTHS if nb > 1 or not described]
+    least = 3 if described else 1
+    lengths = [design.nb] if design.nb else [nb for nb in LENGTHS if least <= nb <= design.longest]
     # Fewer knots must lie on the ones for which there are statistics.
     nested = [n for n in range(1, MOST_KNOTS + 1) if (MOST_KNOTS - 1) % max(n - 1, 1) == 0]
     return lengths, [design.nknot] if design.nknot else nested

@@ -7,6 +7,7 @@ import numpy as np
 
 from wwarp._core import Array
 
+from .bands import deviations
 from .correlations import Correlations
 from .design import Pair, WaveletDesign
 from .objective import Objective
@@ -19,24 +20,24 @@ _COHERENT = 0.7
 
 @dataclass(frozen=True)
 class Solution:
-    """b, shaped (knots, nb), and c in the units of the data, with the covariance of both.
+    """b, shaped (knots, nb), and c in the units of the data, with their errors.
 
-    `ps` is the autocorrelation, about each knot, of the PS data to which b was fitted.
+    `ps` is the autocorrelation, about each knot, of the PS data to which b was fitted. Each row of
+    `errors` is an independent error of one standard deviation in (b, c).
     """
 
     b: Array
     c: Array
     ps: Array
-    covariance: Array | None = None
+    errors: Array | None = None
 
 
 def solution_of(candidate: Candidate) -> Solution:
     objective, fit = candidate.objective, candidate.fit
     units = np.repeat([objective.gain, 1], [len(fit.b), len(fit.c)])
-    covariance = CAUTION * candidate.sensitivity.covariance()
-    covariance = np.pad(covariance, (0, len(units) - len(covariance))) * np.outer(units, units)
+    errors = np.sqrt(CAUTION) * candidate.sensitivity.deviations() * units
     b = objective.gain * fit.b.reshape(objective.nknot, -1)
-    return Solution(b, fit.c, objective.correlations.ps, covariance)
+    return Solution(b, fit.c, objective.correlations.ps, errors)
 
 
 def widest_coherent_stack(levels: Sequence[Correlations], nc: int) -> int:
@@ -75,9 +76,9 @@ def from_shared_reflectivity(
         if np.argmin(scores) < len(scores) - 2:
             break
     best = fits[int(np.argmin(scores))]
-    b, c, covariance = best.b[None], best.c, best.covariance
+    b, c, errors = best.b[None], best.c, deviations(best.covariance)
     if search.c is not None:
         gain = float(c @ search.c / (search.c @ search.c))
         units = np.repeat([gain, 0], [b.size, len(c)])
-        b, c, covariance = gain * b, search.c, covariance * np.outer(units, units)
-    return Solution(b, c, every.ps, covariance)
+        b, c, errors = gain * b, search.c, errors * units
+    return Solution(b, c, every.ps, errors)

@@ -25,8 +25,8 @@ from .correlations import (
 )
 from .damping import QUADRATURE, phase_penalties
 from .design import Pair, WaveletDesign, tapered
+from .flips import phase_flips
 from .objective import Objective
-from .varpro import phase_flips
 
 # Cosine terms in the logarithm of each noise spectrum, and the weight that keeps them finite.
 _PS_TERMS, _PP_TERMS = 5, 5
@@ -104,6 +104,7 @@ class SharedReflectivity:
         if flips := phase_flips(best.theta[:nb]):
             rival = _lowest(self._descend(np.append(b, best.theta[nb:]), 2) for b in flips)
             best = _lowest([best, self._descend(rival.theta, _MAX_STEPS)])
+        best = self._descend(best.theta, _MAX_STEPS, enough=0.002)
         units = np.repeat([1 / self._ps_rms, self._pp_rms], [nb, self._nc])
         b, c = np.split(units * np.append(best.theta[:nb], self._basis @ best.c), [nb])
         return SharedFit(b, c, best.cost, self._covariance(best) * np.outer(units, units))
@@ -189,7 +190,7 @@ class SharedReflectivity:
         shrink = 2 * _SHRINK * (np.arange(size) >= len(d_gain))
         return gradient + shrink * point.theta, hessian + np.diag(shrink), follows
 
-    def _descend(self, theta: Array, steps: int) -> _Point:
+    def _descend(self, theta: Array, steps: int, enough: float = 0.05) -> _Point:
         point, restraint = self._evaluate(theta), 1e-4
         for _ in range(steps):
             gradient, hessian, _ = self._score(point)
@@ -206,7 +207,7 @@ class SharedReflectivity:
             else:
                 break
             gained, point, restraint = point.cost - trial.cost, trial, max(restraint / 10, 1e-9)
-            if gained < 0.05:
+            if gained < enough:
                 break
         return point
 

@@ -21,9 +21,10 @@ _PILOT_EPS = 1e-8
 CAUTION = 3.0
 # A simpler model is kept unless another lowers the criterion by this share.
 _WORTHWHILE = 0.005
-# Knots also fit the changes in how alike the two reflectivities are, so they must gain more: this
-# share of the criterion, and this share of the PP energy.
-_WORTH_KNOTS = (0.04, 0.002)
+# A share of the PP energy that the tapered edges alone can account for.
+_NEGLIGIBLE = 1e-3
+# Knots also fit the changes in how alike the two reflectivities are, so they must gain more.
+_WORTH_KNOTS = 0.04
 
 
 @dataclass(frozen=True)
@@ -65,7 +66,7 @@ def best_candidate(
         )
         for count in knots
     ]
-    longest = simplest(by_knots, *_WORTH_KNOTS)
+    longest = simplest(by_knots, 2 * _NEGLIGIBLE, _WORTH_KNOTS)
     if len(lengths) == 1:
         return longest
     kept = longest.objective.correlations
@@ -75,11 +76,12 @@ def best_candidate(
         for own in shorter
         if own.nb < kept.nb
     ]
-    return simplest([*by_length, longest])
+    best = simplest([*by_length, longest], slack=_NEGLIGIBLE / 10)
+    return simplest([by_length[0], best], slack=_NEGLIGIBLE) if lengths[0] == 1 else best
 
 
 def simplest(
-    candidates: Sequence[Candidate], share: float = _WORTHWHILE, slack: float = 0.0
+    candidates: Sequence[Candidate], slack: float, share: float = _WORTHWHILE
 ) -> Candidate:
     best = min(candidate.criterion for candidate in candidates)
     return next(one for one in candidates if one.criterion <= best + share * abs(best) + slack)

@@ -194,6 +194,9 @@ def solve_shaping(lags: Array, interval: float, eps: float) -> Wavelet:
     if not 0 <= eps <= 1e3:
         raise InputError(f"eps={eps:g} cannot be used; give 0 to 1000")
     require_overlap(bool(lags[0].diagonal().all()))
+    gain = np.sqrt(lags[0, 1, 1]) / np.sqrt(lags[0, 0, 0])
+    if not 1e-30 < gain < 1e30:
+        raise InputError(f"no filter can hold an amplitude ratio of {gain:.0e}; scale an image")
     column = lags[:, 0, 0] / lags[0, 0, 0]
     column[0] += max(eps, _LEAST_EPS)
     side = two_sided(lags)[len(lags) - 1 + centred_lags(len(lags)), 0, 1] / lags[0, 0, 0]

@@ -19,7 +19,7 @@ from .sample import FEW_TRACES, Sample, stacked_sample
 _FAN = 4
 _FOLDS = (4, 16, 64)
 GROUP = _FOLDS[-1]
-_BATCH_VALUES = 1 << 21
+_BATCH_VALUES = 10_000_000
 # A squeeze whose logarithm has a smaller standard deviation cannot separate two wavelets.
 _LEAST_VARIATION = 0.02
 
@@ -126,7 +126,7 @@ def wavelet_statistics(
 def batch_size(design: WaveletDesign, target: Sampling) -> int:
     """Traces to transform at once: whole groups, in bounded memory."""
     values = (design.longest * design.most_knots + 1) * (target.n + design.lags)
-    return GROUP * max(1, _BATCH_VALUES // (GROUP * values))
+    return 2 * GROUP if 2 * GROUP * values <= _BATCH_VALUES else GROUP
 
 
 def final_sums(statistics: WaveletStatistics) -> Sums:

@@ -6,15 +6,25 @@ from wwarp._core import Array
 from wwarp._operators.solvers import Cholesky
 
 from .correlations import centred_lags
+from .flips import with_flips
 from .objective import Fit, Objective, has_converged
 
+_CYCLES_ON_TRIAL = 50
 _PENALTY_TRIALS = 7
 _STEP_TRIALS = np.linspace(0, 1, 5)
 
 
 def cyclic_search(objective: Objective, eps: float, niter: int, tol: float) -> Fit:
     """Section 3.2: from an impulse and the shaping filter, solve for b and c in turn."""
-    ridge, b = objective.ridge(eps), objective.impulse
+
+    def descend(b: Array, most: int) -> Fit:
+        return _cycle(objective, eps, b, most, tol)
+
+    return with_flips(descend, objective, objective.impulse, niter, trial=_CYCLES_ON_TRIAL)
+
+
+def _cycle(objective: Objective, eps: float, b: Array, niter: int, tol: float) -> Fit:
+    ridge = objective.ridge(eps)
     c = objective.shaping_c(b, eps)
     history = [objective.misfit(b, c, ridge)]
     for _ in range(niter):

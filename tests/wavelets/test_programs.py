@@ -1,0 +1,175 @@
+"""sfgnwav, sfcycwav, sfonewav and sfshapewav as a user runs them."""
+
+import numpy as np
+import pytest
+import wwarp
+from scipy import signal
+
+PAIR = "other=pp.rsf warp=warp.rsf"
+PROGRAMS = ["sfgnwav nb=7", "sfcycwav", "sfonewav", "sfshapewav"]
+
+
+def same(a, b, tolerance=1e-4):
+    return a.shape == b.shape and np.abs(a - b).max() <= tolerance * np.abs(b).max()
+
+
+@pytest.mark.parametrize("program", ["sfgnwav", "sfgnwav method=thesis", "sfcycwav"])
+def test_two_wavelets_through_a_pipe(sf, cases, thesis, program):
+    case = thesis()
+    case.save(sf)
+    files = "ppwav=c.rsf pswav=d.rsf psinv=b.rsf misfit=m.rsf"
+    assert sf(f"cat ps.rsf | {program} nb=5 {PAIR} {files} | cat > out.rsf").stderr == ""
+    assert cases.wavelet_score(sf.read("c.rsf"), case.c) >= 0.999
+    assert cases.wavelet_score(sf.read("d.rsf"), case.d) >= 0.999
+    assert float(sf.header("c.rsf")["o1"]) == -0.16 and float(sf.header("b.rsf")["o1"]) == -0.008
+    assert np.std(sf.read("out.rsf") - case.pp[0]) < 0.02
+    misfit = sf.read("m.rsf")
+    assert misfit[-1] < 0.1 * misfit[0] and ("stage3" in sf.header("m.rsf")) == (
+        "thesis" in program
+    )
+    sf("sfwarpwav < ps.rsf warp=warp.rsf ppwav=c.rsf psinv=b.rsf > again.rsf")
+    assert same(sf.read("again.rsf"), sf.read("out.rsf"))
+
+
+def test_one_wavelet_of_opposite_polarity(sf, cases, thesis):
+    case = thesis(same=True)
+    case.changed(pp=-50 * case.pp).save(sf)
+    sf(f"sfonewav < ps.rsf {PAIR} wavelet=c.rsf inverse=a.rsf > out.rsf")
+    assert cases.wavelet_score(sf.read("c.rsf"), case.c) >= 0.999
+    assert same(np.convolve(sf.read("c.rsf"), sf.read("a.rsf"))[30:55], np.eye(25)[12], 1e-3)
+    assert float(sf.header("out.rsf")["gain"]) < 0 and same(
+        sf.read("out.rsf"), -50 * case.pp[0], 0.03
+    )
+
+
+def test_choices_are_printed_and_stored(sf, thesis):
+    thesis().save(sf)
+    assert "chose nb=5" in sf(f"sfgnwav < ps.rsf {PAIR} > out.rsf").stderr
+    assert sf.header("out.rsf")["nb"] == "5" and float(sf.header("out.rsf")["eps"]) > 0
+    thesis(r0=2.0, r1=2.0).save(sf)
+    assert "shaping filter" in sf(f"sfgnwav < ps.rsf {PAIR} psinv=b.rsf > out.rsf").stderr
+    assert sf.header("out.rsf")["shaping"] == "y" and sf.read("b.rsf").tolist() == [1]
+    assert "too nearly constant" in sf(f"sfcycwav < ps.rsf {PAIR} > out.rsf").stderr
+
+
+def test_knots_bands_and_a_known_wavelet(sf, cases, survey):
+    case = survey(nx=40, nsr=0.0, likeness=1.0, q=80.0)
+    case.save(sf)
+    sf.write("c.rsf", case.c, o1=-0.16)
+    files = "ppwavin=c.rsf psinv=b.rsf pswav=d.rsf psband=band.rsf"
+    assert "differential Q" in sf(f"sfgnwav < ps.rsf {PAIR} nb=23 nknot=4 {files} > out.rsf").stderr
+    assert float(sf.header("out.rsf")["apparentq"]) == pytest.approx(80, rel=0.15)
+    assert sf.read("b.rsf").shape == (4, 23)
+    assert sf.read("d.rsf").shape == sf.read("band.rsf").shape == (4, 81)
+    sf("sfwarpwav < ps.rsf warp=warp.rsf ppwav=c.rsf psinv=b.rsf > again.rsf")
+    assert same(sf.read("again.rsf"), sf.read("out.rsf"), 1e-3)
+    assert cases.correlation(sf.read("again.rsf"), case.ideal) > 0.995
+
+
+def test_shaping_filters(sf, cases, thesis):
+    case = thesis()
+    case.save(sf)
+    sf.write("d.rsf", case.d, o1=-0.16)
+    sf(f"sfshapewav < ps.rsf {PAIR} filter=h.rsf > fixed.rsf")
+    sf("sfwarpwav < ps.rsf warp=warp.rsf ppwav=h.rsf > again.rsf")
+    assert same(sf.read("again.rsf"), sf.read("fixed.rsf"))
+    sf(f"sfshapewav < ps.rsf {PAIR} varying=y pswav=d.rsf filter=h.rsf > varying.rsf")
+    fixed, varying = (cases.correlation(sf.read(f"{n}.rsf"), case.pp) for n in ("fixed", "varying"))
+    assert fixed < 0.98 and varying > 0.999
+    sf("sfwarpwav < ps.rsf warp=warp.rsf ppwav=h.rsf > again.rsf")
+    assert cases.correlation(sf.read("again.rsf"), case.pp) > 0.995
+    sf("sfshapewav < ps.rsf warp=warp.rsf varying=y pswav=d.rsf slope=2 > alone.rsf")
+    wanted = wwarp.equalise_wavelet(
+        case.ps, case.warp, wwarp.Wavelet.centred(case.d, 0.004), slope=2
+    )
+    assert same(sf.read("alone.rsf"), wanted[0], 1e-3)
+
+
+@pytest.mark.parametrize("program", PROGRAMS)
+def test_a_cube_in_any_blocks_is_the_line(sf, line, program):
+    line.save(sf)
+    sf(f"{program} < ps.rsf {PAIR} threads=1 > line.rsf")
+    cube = {name: getattr(line, name).reshape(10, 15, -1) for name in ("ps", "pp", "times")}
+    line.changed(**cube).save(sf)
+    sf(f"cat ps.rsf | {program} {PAIR} threads=2 block=37 > cube.rsf")
+    assert same(sf.read("cube.rsf"), sf.read("line.rsf").reshape(10, 15, -1))
+
+
+def test_a_cluster_and_the_library_give_the_same_result(sf, line):
+    pytest.importorskip("distributed")
+    line.save(sf)
+    sf(f"sfgnwav < ps.rsf {PAIR} nb=7 nknot=2 cluster=local threads=2 block=50 > out.rsf")
+    assert same(sf.read("out.rsf"), line.output(line.estimate(nb=7, nknot=2)), 1e-3)
+
+
+@pytest.mark.parametrize("program", PROGRAMS)
+def test_damaged_input(sf, line, program):
+    line.save(sf)
+    spoilt = line.ps.copy()
+    spoilt[140, 9] = np.nan
+    for name, values in (("nan", spoilt), ("zero", 0 * line.ps), ("fewer", line.pp[:9])):
+        sf.write(f"{name}.rsf", values)
+    sf.write("ms.rsf", 1000 * line.times)
+    for arguments, words in (
+        (f"< nan.rsf {PAIR}", ["141", "NaN"]),
+        (f"< zero.rsf {PAIR}", ["pp.rsf", "all-zero"]),
+        ("< ps.rsf other=fewer.rsf warp=warp.rsf", ["fewer.rsf", "9 traces"]),
+        ("< ps.rsf other=pp.rsf warp=ms.rsf", ["ms.rsf", "milliseconds"]),
+        (f"< ps.rsf {PAIR} tmin=500", ["window"]),
+        (f"< ps.rsf {PAIR} tmin=0.5 tmax=0.52", ["fewer than"]),
+    ):
+        sf.refuses(f"{program} {arguments} > out.rsf", *words)
+        assert not (sf.folder / "out.rsf").read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("command", "word"),
+    [
+        ("sfgnwav nb=-3", "nb="),
+        ("sfgnwav nb=2001 nknot=50", "too many"),
+        ("sfgnwav ppwavin=slow.rsf", "sampled at"),
+        ("sfgnwav ppphase=0 method=thesis", "ppphase"),
+        ("sfgnwav method=thesis psband=band.rsf", "no bands"),
+        ("sfshapewav varying=y", "pswav="),
+    ],
+)
+def test_unusable_parameters(sf, line, command, word):
+    line.save(sf)
+    sf.write("slow.rsf", np.hanning(21), d1=0.008, o1=-0.08)
+    sf.refuses(f"{command} < ps.rsf {PAIR} > out.rsf", word)
+
+
+@pytest.mark.parametrize("program", PROGRAMS)
+def test_extreme_amplitudes(sf, line, program):
+    line.save(sf)
+    sf(f"{program} < ps.rsf {PAIR} > plain.rsf")
+    line.changed(ps=1e-20 * line.ps, pp=1e20 * line.pp).save(sf)
+    if program == "sfshapewav":
+        sf.refuses(f"{program} < ps.rsf {PAIR} > out.rsf", "amplitude ratio")
+        line.changed(ps=1e20 * line.ps, pp=1e20 * line.pp).save(sf)
+    sf(f"{program} < ps.rsf {PAIR} > out.rsf")
+    assert same(sf.read("out.rsf") / 1e20, sf.read("plain.rsf"), 1e-2)
+
+
+def test_filters_from_half_of_a_shot_record_serve_the_other_half(sf, field):
+    sf(f"sfwwsegy tape={field}/ozdata.16 > shot.rsf")
+    shot, times = sf.read("shot.rsf"), 0.004 * np.arange(1, 1326)
+    window = (times >= 0.8) & (times <= 2.3)
+    shot = signal.sosfiltfilt(signal.butter(4, [5, 50], "band", fs=250, output="sos"), shot * times)
+    shot /= shot[:, window].std(1, keepdims=True)
+    offsets = 1408 - 25 * np.arange(47)[:, None]
+    warp = np.sqrt(times**2 + (offsets**2 - 233**2) / 1950**2)
+    sf.write("near.rsf", shot[47], o1=0.004)
+    for name, rows in (("even", slice(0, 47, 2)), ("odd", slice(1, 47, 2))):
+        sf.write(f"{name}.rsf", shot[rows], o1=0.004)
+        sf.write(f"{name}warp.rsf", warp[rows], o1=0.004)
+    design = "other=near.rsf warp=evenwarp.rsf nb=11 tmin=0.8 tmax=2.3"
+    sf(f"sfgnwav < even.rsf {design} ppwav=c.rsf psinv=b.rsf > fitted.rsf")
+    sf("sfwarpwav < odd.rsf warp=oddwarp.rsf > plain.rsf")
+    sf("sfwarpwav < odd.rsf warp=oddwarp.rsf ppwav=c.rsf psinv=b.rsf > matched.rsf")
+
+    def correlation(name):
+        return np.corrcoef(sf.read(name)[:, window].ravel(), np.tile(shot[47, window], 23))[0, 1]
+
+    assert correlation("plain.rsf") == pytest.approx(0.39, abs=0.02)
+    assert correlation("matched.rsf") >= 0.55
