@@ -51,6 +51,12 @@ def test_pieces_cover_every_trace_and_gap_in_order(most):
     assert slots == [0, 1, 2, None, *range(3, 12), None, None, None, *range(12, 16)]
 
 
+def test_milliseconds_are_converted(sf):
+    sf.write("d.rsf", TRACES, d1=2, o1=100, unit1="ms")
+    sf("sfwwsegy < d.rsf tape=out.sgy write=y")
+    assert wwarp.read_segy(sf.folder / "out.sgy").time.matches(wwarp.Sampling(40, 0.002, 0.1))
+
+
 def test_new_headers_take_one_gathers_offsets_for_all(sf):
     sf.write("g.rsf", TRACES.reshape(3, 3, 40))
     sf.write("x.rsf", [10, 20, 30])

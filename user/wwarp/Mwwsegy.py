@@ -88,6 +88,12 @@ def blocks(job: Job, data: Reader, fold: Fold, offsets: Reader | None) -> Iterat
         skipped += padding
 
 
+def header_time(data: Reader) -> Sampling:
+    """Headers hold thousandths of a millisecond and, by custom, of a metre or a foot."""
+    time, factor = data.time, 1e-3 if data.axes[0].unit.lower() in ("ms", "m", "ft") else 1
+    return Sampling(time.n, time.d * factor, time.o * factor)
+
+
 def write(par: Options, job: Job, like: Tape | None) -> None:
     data = job.stdin
     fold = (
@@ -106,7 +112,7 @@ def write(par: Options, job: Job, like: Tape | None) -> None:
     if not par.dryrun:
         with writing(par.tape), open(job.file(par.tape), "wb") as file:
             traces = blocks(job, data, fold, offsets)
-            write_blocks(file, traces, sum(fold.lengths), data.time, style, like)
+            write_blocks(file, traces, sum(fold.lengths), header_time(data), style, like)
 
 
 def run(par: Options, job: Job) -> None:

@@ -9,7 +9,8 @@ from dataclasses import field as default
 from pathlib import Path
 from typing import Any
 
-from SCons.Errors import UserError
+from SCons.Action import Action
+from SCons.Errors import StopError
 from SCons.Script import ARGUMENTS, GetLaunchDir, GetOption
 
 from .._core import InputError
@@ -137,12 +138,12 @@ class Project:
             return False
         for name in names:
             if name not in ARGUMENTS:
-                raise UserError(f"{name}= is missing; give {' and '.join(f'{n}=' for n in names)}")
+                raise StopError(f"{name}= is missing; give {' and '.join(f'{n}=' for n in names)}")
             path = Path(GetLaunchDir(), os.path.expanduser(ARGUMENTS[name])).resolve()
             if not path.is_file():
-                raise UserError(f"{name}={ARGUMENTS[name]} is not a file; check the name")
+                raise StopError(f"{name}={ARGUMENTS[name]} is not a file; check the name")
             if path.parent == Path.cwd().resolve() and path.suffix == _SUFFIX:
-                raise UserError(
+                raise StopError(
                     f"a flow here might overwrite {path.name}; move it to another folder"
                 )
             rsf = path.suffix.lower() in (_SUFFIX, ".h")
@@ -164,8 +165,8 @@ class Project:
             write_gallery(Path("index.html"), [Path()])
 
         sources = [env.Value(record), str(Path(__file__).with_name("gallery.py")), *self._built]
-        env.Default(
-            env.Command(["index.html", RECORD], sources, env.Action(page, "Writing $TARGET"))
+        self._engine.by_default(
+            env.Command(["index.html", RECORD], sources, Action(page, "Writing $TARGET"))
         )
         self._engine.end()
 
@@ -199,7 +200,7 @@ class Project:
 
         env, status = self._engine.env, path.stat()
         identity = f"{os.fsencode(path).hex()} {status.st_size} {status.st_mtime_ns}"
-        env.Command(link, env.Value(identity), env.Action(make, "Linking $TARGET"))
+        env.Command(link, env.Value(identity), Action(make, "Linking $TARGET"))
         self._origins[link] = origin
 
     def _read_tape(self, target: str, link: str, options: str) -> None:

@@ -9,7 +9,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from SCons.Errors import UserError
+from SCons.Errors import StopError
 from SCons.Script import ARGUMENTS, DefaultEnvironment, Environment, GetOption
 
 _PACKAGE = Path(__file__).parents[1]
@@ -56,11 +56,15 @@ class Engine:
         else:
             nodes = self.env.Command(targets, sources, redirected(command, stdin, stdout))
             self.env.Clean(nodes, [f"{name}@" for name in targets if name.endswith(".rsf")])
-            self.env.Default(nodes)
+            self.by_default(nodes)
         if nodes and ARGUMENTS.get("code", "y") != "n":
             for plots in {step.split()[0] == "sfwwplot" for step in command.split(" | ")}:
                 self.env.Depends(nodes, self.env.Value(_fingerprint(plots)))
         return nodes
+
+    def by_default(self, nodes: Any) -> None:
+        """Through one alias, so that a finished chapter says so once and not for every file."""
+        self.env.Alias("chapter", nodes)
 
     def lock(self, name: str, figure: str) -> None:
         """Let `scons lock` store a figure for a paper, as it does for rsf.proj's own results."""
@@ -74,6 +78,7 @@ class Engine:
         return str(self.env.subst(command, **files))
 
     def end(self) -> None:
+        self.env.Default("chapter")
         if self.real:
             self.env.End()
 
@@ -89,7 +94,7 @@ def _program_folder() -> Path:
     folders = [sysconfig.get_path("scripts"), os.environ.get("PATH", "")]
     found = shutil.which("sfwwplot", path=os.pathsep.join(folders))
     if found is None:
-        raise UserError("sfwwplot is not on PATH; install wwarp, or activate its environment")
+        raise StopError("sfwwplot is not on PATH; install wwarp, or activate its environment")
     return Path(found).absolute().parent
 
 

@@ -10,7 +10,8 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from SCons.Errors import UserError
+from SCons.Action import Action
+from SCons.Errors import StopError
 from SCons.Script import ARGUMENTS, Environment, GetLaunchDir, GetOption
 
 from .gallery import RECORD, write_gallery
@@ -21,7 +22,7 @@ def build_book(folder: Path, title: str, order: list[str]) -> Any:
     names = [name for name in order if (folder / name / "SConstruct").is_file()]
     chosen = ARGUMENTS.get("chapters", ",".join(names)).split(",")
     if unknown := set(chosen) - set(names):
-        raise UserError(f"there is no chapter {min(unknown)!r}; choose from {', '.join(names)}")
+        raise StopError(f"there is no chapter {min(unknown)!r}; choose from {', '.join(names)}")
     chapters = [folder / name for name in names if name in chosen]
     env = Environment(tools=[])
     pages = [_chapter(env, chapter, len(chapters)) for chapter in chapters]
@@ -30,7 +31,7 @@ def build_book(folder: Path, title: str, order: list[str]) -> Any:
         write_gallery(folder / "index.html", chapters, title)
 
     sources = [*pages, env.Value(title)]
-    return env.Command(str(folder / "index.html"), sources, env.Action(page, "Writing $TARGET"))
+    return env.Command(str(folder / "index.html"), sources, Action(page, "Writing $TARGET"))
 
 
 def _chapter(env: Any, folder: Path, count: int) -> Any:
@@ -44,7 +45,7 @@ def _chapter(env: Any, folder: Path, count: int) -> Any:
         return subprocess.run(command, cwd=folder, env=os.environ | threads, check=False).returncode
 
     targets = [str(folder / "index.html"), str(folder / RECORD)]
-    nodes = env.Command(targets, [], env.Action(run, f"Chapter {folder.name}"))
+    nodes = env.Command(targets, [], Action(run, f"Chapter {folder.name}"))
     env.AlwaysBuild(nodes)
     env.Precious(nodes)
     made = ("*.rsf", "*.rsf@", "*.claim", "input-*", "Fig", ".sconsign*")

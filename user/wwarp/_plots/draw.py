@@ -37,11 +37,16 @@ def draw(axes: Axes, view: View) -> None:
         axes.set_ylabel(view.panel.label1)
     _annotate(axes, view)
     if legend:
-        handles, names = zip(*legend, strict=True)
-        # Searching for the emptiest corner is slow and pointless where data fill the frame.
-        place: Any = "upper right" if view.kind in ("image", "wiggle") else "best"
-        columns = 2 if len(legend) > 4 and view.kind not in TIME_DOWN else 1
-        axes.legend(handles, names, loc=place, ncols=columns, borderaxespad=0.2)
+        _legend(axes, view, legend)
+
+
+def _legend(axes: Axes, view: View, legend: Legend) -> None:
+    """Traces leave no empty corner, so theirs goes below the axis label."""
+    handles, names = zip(*legend, strict=True)
+    if view.kind in TIME_DOWN:
+        axes.legend(handles, names, loc="upper center", bbox_to_anchor=(0.5, 0), borderaxespad=3.9)
+    else:
+        axes.legend(handles, names, loc="best", ncols=1 + (len(legend) > 4), borderaxespad=0.2)
 
 
 def _pen(view: View, index: int) -> str:

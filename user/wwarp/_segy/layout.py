@@ -2,7 +2,7 @@
 
 import os
 import stat
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import BinaryIO, Literal
 
@@ -75,6 +75,10 @@ def _best_layout(file: BinaryIO, path: Path, kind: Kind | None, endian: Endian |
         return whole[0]
     if whole := [guess for guess in su if guess.whole]:
         return min(whole, key=lambda guess: _wildness(file, guess))
+    if any(replace(guess, start=FILE_HEADER_BYTES).whole for guess in segy):
+        raise InputError(
+            f"{path} claims extended text headers that it lacks; zero its bytes 3505 and 3506"
+        )
     for guess in [guess for guess in su if guess.count > 1] + segy:
         name = "SEG-Y" if guess.kind == "segy" else "SU"
         raise InputError(
