@@ -61,9 +61,9 @@ class Correlations:
 
 
 def fft_length(least: int) -> int:
-    """An even length with small factors, at most a quarter more than `least`."""
-    step = 1 << max(1, least.bit_length() - 3)
-    return -(-least // step) * step
+    """A short even length from `least` up whose only factors are 2, 3 and 5."""
+    odd_parts = (1, 3, 5, 9, 15, 25, 27, 45, 75, 81)
+    return min(odd << max(1, (-(-least // odd) - 1).bit_length()) for odd in odd_parts)
 
 
 def lagged_products(spectra: Spectra, count: int) -> Array:

@@ -11,7 +11,7 @@ from .objective import Objective, Penalty
 # coefficient of the penalised kind is expected to hold; for lags, one dominant period out.
 _PP_OUTER = 150.0
 _PS_OUTER = 1000.0
-_UNSTEADY = 30.0
+_UNSTEADY = 300.0
 QUADRATURE = 2000.0
 
 

@@ -44,7 +44,8 @@ class WaveletEstimate:
     eps : float
         The damping.
     shaping : bool
-        Two wavelets predicted no better than a shaping filter: c is that filter, b an impulse.
+        Two wavelets predicted no better than a shaping filter: c is that filter and b an impulse.
+        `pswav` is then the band of the PS data at zero phase, since nothing fixed its phase.
     q : float or None
         The apparent Q of the PS data relative to the PP data, in PS time, if the knots show one.
     """
@@ -220,7 +221,8 @@ def _described(
 
     b, c = solution.b / scale, solution.c * scale
     invert = InBandInverse(solution.ps, b, design.nc)
-    if outcome.is_impulse:
+    if outcome.is_impulse and b.shape[1] > 1:
+        # The start of a search.
         pswav = np.where(np.arange(design.nc) == design.nc // 2, 1 / b.sum(1, keepdims=True), 0)
     else:
         pswav = invert(b)

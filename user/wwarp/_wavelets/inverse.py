@@ -28,6 +28,9 @@ class InBandInverse:
         whitened = np.abs(b @ self._fourier.T) ** 2 * self._power
         typical = np.exp((self._power * np.log(whitened + 1e-300)).sum(-1, keepdims=True))
         self._level = _WEAK * typical
+        if b.shape[-1] == 1:
+            # One coefficient whitens nothing; this gives the amplitude spectrum of the data.
+            self._level = np.sqrt(whitened * whitened.max(-1, keepdims=True))
 
     def __call__(self, b: Array) -> Array:
         """Shaped (..., knots, n), for b shaped (..., knots, nb)."""

@@ -23,6 +23,8 @@ _NOISELESS, _NOISY = 5e-4, 0.08
 # They limit the fit if the exact objective leaves less than this share of that misfit.
 _EXACT_LEAVES = 0.4
 _EXACT_EPS_PER_MISFIT = 1e-5
+# Beyond this length, the shared reflectivity overfits unless the misfit is below this.
+_SHORT, _ALIKE = 11, 0.25
 # The ridge of the thesis's methods, relative to the least misfit that can be reached.
 _RIDGE_PER_MISFIT = 1e-4
 
@@ -48,36 +50,57 @@ class Outcome:
 def fit_by_projection(sums: Sums, design: WaveletDesign, search: Search, debias: bool) -> Outcome:
     """The default method: choose what was left open, then remove the bias of noise."""
     lengths, knots = _choices(design, search)
+    if sums.is_constant and lengths[0] == 1 and knots == [1]:
+        # Any b then passes through the warp into c.
+        lengths = [1]
     plain = best_candidate(sums.levels[0], search, lengths, knots)
     if plain.objective.nb == 1:
-        return replace(_outcome(plain, plain), shaping=design.nb is None)
-    misfit = plain.objective.misfit(plain.fit.b, plain.fit.c)
-    if misfit < 2 * _NOISY:
-        objective, least = _limiting_objective(sums, design, plain.objective)
-        if objective is not plain.objective:
-            # The damping was chosen for errors that are now gone.
-            eps = search.eps or min(plain.eps, _rounded(_EXACT_EPS_PER_MISFIT * least))
-            plain = replace(
-                plain, objective=objective, fit=damped_fit(objective, search, eps), eps=eps
-            )
-            return _outcome(plain, plain)
-    wavelets = _unbiased(sums, design, search, plain) if debias and misfit > _NOISELESS else None
+        return _shaping_outcome(sums, design, plain, debias)
+    if exact := _fitted_exactly(sums, design, search, plain):
+        return _outcome(exact, exact)
+    noisy = plain.misfit > _NOISELESS
+    wavelets = _unbiased(sums, design, search, plain) if debias and noisy else None
     if wavelets is None:
         return _outcome(plain, plain)
     nknot, nb = wavelets.b.shape
     fixed = replace(search, c=wavelets.c, ppphase=None)
     applied = best_candidate(with_knots(sums.levels[0], nknot), fixed, [nb], [nknot])
-    if search.c is None and _costs_too_much(applied.criterion - plain.criterion, misfit):
+    if search.c is None and _costs_too_much(applied, plain):
         return _outcome(plain, plain)
     return replace(_outcome(applied, plain), wavelets=wavelets)
 
 
-def _costs_too_much(loss: float, misfit: float) -> bool:
+def _shaping_outcome(sums: Sums, design: WaveletDesign, plain: Candidate, debias: bool) -> Outcome:
+    """The PS wavelet will have only the data's spectrum to go by, so take that from a stack."""
+    stack = sums.levels[widest_coherent_stack(sums.levels, design.nc) if debias else 0]
+    ps = with_knots(stack.shortened(1), plain.objective.nknot).ps
+    outcome = _outcome(plain, plain)
+    return replace(outcome, wavelets=replace(outcome.wavelets, ps=ps), shaping=design.nb is None)
+
+
+def _fitted_exactly(
+    sums: Sums, design: WaveletDesign, search: Search, plain: Candidate
+) -> Candidate | None:
+    if plain.misfit > 2 * _NOISY:
+        return None
+    objective, least = _limiting_objective(sums, design, plain.objective)
+    if objective is plain.objective:
+        return None
+    # The damping was chosen for errors that are now gone.
+    eps = search.eps or min(plain.eps, _rounded(_EXACT_EPS_PER_MISFIT * least))
+    return replace(plain, objective=objective, fit=damped_fit(objective, search, eps), eps=eps)
+
+
+def _costs_too_much(applied: Candidate, plain: Candidate) -> bool:
     """Whether debiased wavelets would spoil the output, which comes first.
 
-    A true c costs little. A large loss means that a short inverse is a poor model of these data.
+    A true c costs little. A large loss, expected on other data or seen on these beyond what
+    overfitting explains, means that a short inverse is a poor model here.
     """
-    return loss > 0.5 * misfit or (loss > 0.1 * misfit and loss > 0.12 * (1 - misfit))
+    misfit = plain.misfit
+    seen = applied.misfit - misfit - plain.sensitivity.optimism
+    loss = max(applied.criterion - plain.criterion, seen)
+    return loss > 0.3 * misfit or (loss > 0.1 * misfit and loss > 0.12 * (1 - misfit))
 
 
 def _unbiased(
@@ -87,8 +110,9 @@ def _unbiased(
     lengths, nknot = [nb for nb in _choices(design, search)[0] if nb > 1], plain.objective.nknot
     level = widest_coherent_stack(sums.levels, design.nc)
     stack, sample = with_knots(sums.levels[level], nknot), sums.samples[level]
-    if nknot == 1 and sample and sample.is_everything:
-        return from_shared_reflectivity(sample.pair, design, search, plain, stack, lengths)
+    modelled = [nb for nb in lengths if nb <= _SHORT or plain.misfit < _ALIKE]
+    if nknot == 1 and modelled and sample and sample.is_everything:
+        return from_shared_reflectivity(sample.pair, design, search, plain, stack, modelled)
     return solution_of(best_candidate(stack, search, lengths, [nknot])) if level else None
 
 
@@ -163,7 +187,7 @@ def _choices(design: WaveletDesign, search: Search) -> tuple[list[int], list[int
 
 def _outcome(applied: Candidate, searched: Candidate) -> Outcome:
     wavelets = solution_of(applied)
-    explained = 1 - applied.objective.misfit(applied.fit.b, applied.fit.c)
+    explained = 1 - applied.misfit
     misfit = _rms(searched.objective, searched.fit)
     return Outcome(wavelets, wavelets.b, misfit, (), explained, searched.eps)
 

@@ -24,7 +24,7 @@ _WORTHWHILE = 0.005
 # A share of the PP energy that the tapered edges alone can account for.
 _NEGLIGIBLE = 1e-3
 # Knots also fit the changes in how alike the two reflectivities are, so they must gain more.
-_WORTH_KNOTS = 0.04
+_WORTH_KNOTS = 0.2
 
 
 @dataclass(frozen=True)
@@ -49,6 +49,10 @@ class Candidate:
     eps: float
     sensitivity: Sensitivity
     criterion: float
+
+    @property
+    def misfit(self) -> float:
+        return self.objective.misfit(self.fit.b, self.fit.c)
 
 
 def best_candidate(
@@ -76,8 +80,10 @@ def best_candidate(
         for own in shorter
         if own.nb < kept.nb
     ]
-    best = simplest([*by_length, longest], slack=_NEGLIGIBLE / 10)
-    return simplest([by_length[0], best], slack=_NEGLIGIBLE) if lengths[0] == 1 else best
+    by_length.append(longest)
+    if lengths[0] == 1 and simplest(by_length, _NEGLIGIBLE, share=0) is by_length[0]:
+        return by_length[0]
+    return simplest([one for one in by_length if one.objective.nb > 1], _NEGLIGIBLE / 10)
 
 
 def simplest(

@@ -44,6 +44,16 @@ class Sums:
         levels = tuple(map(add, self.levels, other.levels))
         return Sums(levels, samples, self.squeeze + other.squeeze)
 
+    @property
+    def variation(self) -> float:
+        """The standard deviation of the logarithm of the warp's slope."""
+        mean, square = (self.squeeze[1:] / self.squeeze[0]).tolist()
+        return float(np.sqrt(max(square - mean**2, 0)))
+
+    @property
+    def is_constant(self) -> bool:
+        return self.variation < _LEAST_VARIATION
+
 
 _NOTHING = Sums((), (), np.zeros(3))
 
@@ -153,12 +163,10 @@ def require_overlap(overlapping: bool) -> None:
 
 
 def warn_if_constant(sums: Sums) -> None:
-    mean, square = sums.squeeze[1:] / sums.squeeze[0]
-    variation = np.sqrt(max(square - mean**2, 0))
-    if variation < _LEAST_VARIATION:
+    if sums.is_constant:
         warn(
-            f"the warp's slope varies by only {variation:.1%}, too nearly constant to separate "
-            "two wavelets; the output is sound, but neither wavelet means anything alone"
+            f"the warp's slope varies by only {sums.variation:.1%}, too nearly constant to "
+            "separate two wavelets; the output is sound, but neither wavelet means much alone"
         )
 
 
