@@ -165,9 +165,7 @@ class Project:
             write_gallery(Path("index.html"), [Path()])
 
         sources = [env.Value(record), str(Path(__file__).with_name("gallery.py")), *self._built]
-        self._engine.by_default(
-            env.Command(["index.html", RECORD], sources, Action(page, "Writing $TARGET"))
-        )
+        env.Default(env.Command(["index.html", RECORD], sources, Action(page, "Writing $TARGET")))
         self._engine.end()
 
     def _origin(self, sources: Sequence[str]) -> Origin:

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from SCons.Errors import StopError
-from SCons.Script import ARGUMENTS, DefaultEnvironment, Environment, GetOption
+from SCons.Script import ARGUMENTS, DEFAULT_TARGETS, DefaultEnvironment, Environment, GetOption
 
 _PACKAGE = Path(__file__).parents[1]
 _PLOT_CODE = {"_plots", "Mwwplot.py", "panel_files.py"}
@@ -56,15 +56,11 @@ class Engine:
         else:
             nodes = self.env.Command(targets, sources, redirected(command, stdin, stdout))
             self.env.Clean(nodes, [f"{name}@" for name in targets if name.endswith(".rsf")])
-            self.by_default(nodes)
+            self.env.Default(nodes)
         if nodes and ARGUMENTS.get("code", "y") != "n":
             for plots in {step.split()[0] == "sfwwplot" for step in command.split(" | ")}:
                 self.env.Depends(nodes, self.env.Value(_fingerprint(plots)))
         return nodes
-
-    def by_default(self, nodes: Any) -> None:
-        """Through one alias, so that a finished chapter says so once and not for every file."""
-        self.env.Alias("chapter", nodes)
 
     def lock(self, name: str, figure: str) -> None:
         """Let `scons lock` store a figure for a paper, as it does for rsf.proj's own results."""
@@ -78,7 +74,10 @@ class Engine:
         return str(self.env.subst(command, **files))
 
     def end(self) -> None:
-        self.env.Default("chapter")
+        # Through one alias, a finished chapter says so once and not for every file.
+        everything = self.env.Alias("chapter", list(DEFAULT_TARGETS))
+        self.env.Default(None)
+        self.env.Default(everything)
         if self.real:
             self.env.End()
 

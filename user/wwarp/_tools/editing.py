@@ -86,7 +86,7 @@ def edit_traces(
 def nmo_times(time: Sampling, offset: float, near: float, velocity: float) -> Array:
     """When the events of the trace at `near` arrive at `offset`, under a constant velocity."""
     squared = time.values**2 + (offset**2 - near**2) / velocity**2
-    return np.sqrt(np.maximum(squared, 0))
+    return np.asarray(np.sqrt(np.maximum(squared, 0)))
 
 
 def sample_shift(axis: Sampling, onto: Sampling, name: str) -> int:
