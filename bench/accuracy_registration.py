@@ -13,7 +13,7 @@ from .harness import load_cases
 
 Array = NDArray[np.floating[Any]]
 DT = 0.004
-SEEDS = (range(1, 6), range(21, 26))
+SEEDS = (range(1, 6), range(31, 36))
 
 
 def axes(ps: Array, pp: Array) -> tuple[Array, Array, wwarp.Sampling, wwarp.Sampling]:
@@ -51,10 +51,11 @@ def scores(case: dict[str, Any]) -> list[float]:
         correlation(match.apply(case["ps"]), case["ideal"]),
         found.phase,
         found.contrast or 0,
+        bool(found.doubts),
     ]
 
 
-SCORES = "sfsdwarp error (ms), sfppsmatch error (ms), Vp/Vs error, ideal, phase, contrast"
+SCORES = "sfsdwarp error (ms), sfppsmatch error (ms), Vp/Vs error, ideal, phase, contrast, warned"
 
 
 def survey() -> None:
@@ -82,18 +83,23 @@ def inversion() -> None:
         model = wwarp.model_survey(n1=600, n2=400, nps=1300, seed=seed)
         images = axes(model.ps, model.pp)
         runs: list[dict[str, Any]] = [{"niter": 0}, {}, {"envelope": False, "phase": 30}]
-        return [warp_error(wwarp.invert_vpvs(*images, **run), model.warp) for run in runs]
+        found = [wwarp.invert_vpvs(*images, **run) for run in runs]
+        return [*(warp_error(one, model.warp) for one in found), bool(found[1].doubts)]
 
-    show("sfvpvsreg, seeds 21-30", map(row, range(21, 31)), "trend (ms), envelopes, waveforms")
+    show(
+        "sfvpvsreg, seeds 31-40",
+        map(row, range(31, 41)),
+        "trend (ms), envelopes, waveforms, warned",
+    )
 
 
 def bands() -> None:
-    """Each seed is one earth, under six draws of noise."""
+    """Each seed is one earth, under four draws of noise."""
     cases = load_cases()
 
     def row(seed: int, nx: int) -> list[float]:
         case, covered, widths = cases.survey(seed, nx, nsr=0), [], []
-        for draw in range(6):
+        for draw in range(4):
             rng = np.random.default_rng([seed, draw])
             ps, pp = cases.noisy(rng, case["ps"], 0.5), cases.noisy(rng, case["pp"], 0.25)
             found = wwarp.register_images(*axes(ps, pp))
@@ -103,7 +109,7 @@ def bands() -> None:
         return [float(np.mean(covered)), float(np.mean(widths))]
 
     for nx in (1, 100, 721):
-        rows = [row(seed, nx) for seed in range(21, 31 if nx < 721 else 26)]
+        rows = [row(seed, nx) for seed in range(31, 41 if nx < 721 else 36)]
         show(f"95% bands, {nx} traces: mean {np.mean(rows, 0)[0]:.3f}", rows, "covered, half-width")
 
 
@@ -116,7 +122,7 @@ def mismatches() -> None:
         return [unrelated.contrast or 0, *said]
 
     for nx in (1, 40):
-        rows = (row(seed, nx) for seed in range(21, 31))
+        rows = (row(seed, nx) for seed in range(31, 41))
         show(f"wrong pairs, {nx} traces", rows, "unrelated contrast, said so, swap named")
 
 
@@ -142,7 +148,7 @@ def field() -> None:
 
 
 def cube() -> None:
-    model = wwarp.model_survey(n2=200, n3=200, nps=1001, seed=21)
+    model = wwarp.model_survey(n2=200, n3=200, nps=1001, seed=31)
     show("cube of 200 x 200 traces", [scores(vars(model))], SCORES)
 
 

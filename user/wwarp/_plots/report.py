@@ -118,11 +118,9 @@ def _profile(match: Match, blank: Panel) -> Panel:
 
 def _wavelets(match: Match, unit: str) -> Panel:
     found = match.wavelets
-    if found.shaping:
-        layers = _curves(found.ppwav, found.ppband, "Shaping filter", unit)
-    else:
-        layers = _curves(found.ppwav, found.ppband, "PP", unit)
-        layers += _curves(found.pswav, found.psband, "PS", unit)
+    pp, ps = ("Shaping filter", "PS band, zero phase") if found.shaping else ("PP", "PS")
+    layers = _curves(found.ppwav, found.ppband, pp, unit)
+    layers += _curves(found.pswav, found.psband, ps, unit)
     title = "Wavelets" + ("" if found.ppband is None else ", with 95% bands")
     return Panel(layers, kind="wavelet", title=title, label1=f"Lag ({unit})")
 
@@ -158,7 +156,7 @@ def _summary(match: Match, images: list[Array]) -> str:
         f"Correlation with PP: {before:.2f} warped only, {after:.2f} matched.",
         f"PS phase: {found.phase:.0f} degrees.",
         *([f"Score: {found.contrast:.1f} times chance."] if found.contrast is not None else []),
-        f"nb={wavelets.nb}, nknot={wavelets.nknot}.",
+        "Shaping filter." if wavelets.shaping else f"nb={wavelets.nb}, nknot={wavelets.nknot}.",
         *([f"Differential Q: {wavelets.q:.0f}."] if wavelets.q else []),
     ]
     return "   ".join(facts)

@@ -64,7 +64,7 @@ class Descent:
         self.anchor = hold * first.T @ first + 1e-9 / period**2 * self.bending.time[0]
 
     def run(self, stage: Stage, niter: int) -> tuple[list[float], float]:
-        """The RMS misfit by iteration, and the correlation that is reached."""
+        """The RMS misfit by iteration, and the mean product of the images, outside them too."""
         pp, ps = stage.pp, stage.ps
         points = *self.places, pp.time.values
         self.design, self.pp, self.ps = Design(self.bases, points), pp, ps
@@ -81,10 +81,9 @@ class Descent:
             if costs[-2] - costs[-1] <= _SETTLED * costs[-1]:
                 break
         self.coefficients = point.coefficients
-        warped = (pp.values - point.residual) * self.live
-        reference = pp.values * (warped != 0)
-        size = np.linalg.norm(warped) * np.linalg.norm(reference)
-        return np.sqrt(costs).tolist(), float(np.vdot(warped, reference) / (size or 1))
+        return np.sqrt(costs).tolist(), float(
+            np.mean(pp.values * (pp.values - point.residual) * self.live)
+        )
 
     def _anchored(self, c: Array) -> Array:
         return along(c @ self.anchor, self.bending.lines[0], self.bending.traces[0])

@@ -11,17 +11,22 @@ from .search import Searcher
 from .spline import Field
 from .whitening import Whitened
 
-# Unrelated modelled images reach 1.15; below 1.5, related ones skipped a cycle here and there.
+# Contrasts. Unrelated modelled images reach about 1.15, and weak pairs skip cycles.
 NO_MATCH, WEAK_MATCH = 1.2, 1.4
 _NULL_PHASES = np.radians([0.0, 90.0, 180.0, 270.0])
-_ON_BOUND = 0.01  # of the range of slopes
+# A warp that is held back stops short of the bound, being smooth. Shares of slope, and of range.
+_NEAR_LEAST, _NEAR_GREATEST, _NEAR_MOST = 0.02, 0.035, 0.1
+_NEAR_SHIFT = 0.01
+_APART, _MUCH_APART = 0.7, 0.1  # of a PS period, and of the knots
 _MUCH = 0.03  # of the live samples
 
 
 def contrast(searcher: Searcher, phase: float) -> float:
     """The best score over that of the same search with PS reversed, which is all chance."""
     chance = float(searcher.best_scores(_NULL_PHASES, reverse=True).mean())
-    return max(0.0, float(searcher.best_scores(np.array([phase]))[0])) / max(chance, searcher.unit)
+    return max(0.0, float(searcher.best_scores(np.array([phase]))[0])) / max(
+        chance, searcher.grid.unit
+    )
 
 
 def match_doubts(found: float, images: Whitened, constraints: Constraints) -> list[str]:
@@ -36,6 +41,32 @@ def match_doubts(found: float, images: Whitened, constraints: Constraints) -> li
             "check that they cover the same traces, their time axes, and the limits"
         ]
     return [f"the match is weak ({measure}) and may skip cycles; check it, or add ties"]
+
+
+def search_doubts(field: Field, images: Whitened, constraints: Constraints) -> list[str]:
+    """Check a warp that was found by descent against the global search, in a few cells."""
+    try:
+        searcher = Searcher(images, constraints)
+    except InputError:
+        return []
+    phase, grid = searcher.best_phase(), searcher.grid
+    found = contrast(searcher, phase)
+    if found < NO_MATCH:
+        return match_doubts(found, images, constraints)
+    patches, knots = images.patches, grid.knots.values[1:-1]
+    own = patches.lattice.at_centres(field) @ field.time.matrix(knots).T
+    apart = []
+    for cell in searcher.probes:
+        best = searcher.path(cell, phase)[1:-1]
+        live = within_live(patches.pp[cell], patches.pp_time, knots)
+        live &= within_live(patches.ps[cell], patches.ps_time, best)
+        apart += list((np.abs(best - own[cell]) > _APART * images.ps_period)[live.any(0)])
+    if sum(apart) <= _MUCH_APART * len(apart):
+        return []
+    return [
+        f"a global search finds another cycle at {np.mean(apart):.0%} of the samples, so this may "
+        "be a local minimum; start from a nearer trend, or from the warp of dynamic warping"
+    ]
 
 
 def _swapped_contrast(images: Whitened, limits: WarpLimits) -> float:
@@ -53,14 +84,16 @@ def limit_doubts(field: Field, patches: Patches, constraints: Constraints) -> li
     columns = patches.lattice.at_centres(field)
     times, slopes = (columns @ field.time.matrix(time.values, order).T for order in (0, 1))
     live = patches.pp.any(2) & within_live(np.asarray(patches.ps.any(2)), patches.ps_time, times)
-    margin = _ON_BOUND * (limits.slopemax - limits.slopemin)
+    most = _NEAR_MOST * (limits.slopemax - limits.slopemin)
+    least = limits.slopemin + min(most, _NEAR_LEAST * limits.slopemin)
+    greatest = limits.slopemax - min(most, _NEAR_GREATEST * limits.slopemax)
     converted = not np.isfinite(limits.shifts).all()
-    name, scale, offset = ("vpvs", 2, -1) if converted else ("strain", 1, -1)
+    name, scale = ("vpvs", 2) if converted else ("strain", 1)
     shifts, (low, high) = times - time.values, limits.shifts
-    near = _ON_BOUND * (high - low) if not converted else 0.0
+    near = _NEAR_SHIFT * (high - low) if not converted else 0.0
     bounds = {
-        f"{name}min={scale * limits.slopemin + offset:g}": slopes < limits.slopemin + margin,
-        f"{name}max={scale * limits.slopemax + offset:g}": slopes > limits.slopemax - margin,
+        f"{name}min={scale * limits.slopemin - 1:g}": slopes < least,
+        f"{name}max={scale * limits.slopemax - 1:g}": slopes > greatest,
         f"shiftmin={low:g}": shifts < low + near,
         f"shiftmax={high:g}": shifts > high - near,
     }

@@ -10,7 +10,7 @@ from wwarp._core import Array, InputError, Sampling, warn
 
 from .attributes import Attributes
 from .descent import Descent, Stage
-from .doubts import limit_doubts
+from .doubts import limit_doubts, search_doubts
 from .images import Images
 from .limits import Constraints, WarpLimits
 from .patches import Lattice
@@ -28,7 +28,7 @@ _SLOW_GAIN_PERIODS = 40.0
 # Smoothing of the envelopes at each stage, in periods.
 _SCALES = (1.0, 0.5, 0.25, 0.125)
 _STIFFNESS = 300.0
-_LEAST_CORRELATION = 0.3
+_PROBES_ALONG = 6
 _PS_LIMITS = WarpLimits()
 
 
@@ -127,7 +127,7 @@ def invert_vpvs(
 
 
 def invert(images: Images, settings: Inversion) -> Registration:
-    """One pass over the images."""
+    """One pass over the images for the fit, and one for its check."""
     lattice = Lattice.of_traces(images.shape, _KEPT_SAMPLES // images.samples)
     bases = _bases(images.pp_time, lattice, settings.nodes)
     images.pp_time.window(settings.tmin, settings.tmax)
@@ -137,24 +137,25 @@ def invert(images: Images, settings: Inversion) -> Registration:
     rules = settings.limits, whitened.ps_period, settings.anchor
     stages = _stages(whitened, settings, images.start is not None)
     if images.start is None and settings.niter:
-        start = np.broadcast_to(best_trend(start[0, 0], bases[2], stages[:2], *rules), start.shape)
+        start = np.broadcast_to(best_trend(start[0, 0], bases[2], stages[:3], *rules), start.shape)
     fit = Descent(bases, (lattice.lines.centres, lattice.traces.centres), start, *rules)
     for stage in stages:
-        misfit, correlation = fit.run(stage, settings.niter)
+        misfit, _ = fit.run(stage, settings.niter)
     field = Field(fit.coefficients, *bases)
-    doubts = limit_doubts(field, whitened.patches, constraints)
-    if correlation < _LEAST_CORRELATION:
-        doubts.insert(
-            0,
-            f"the images do not match (correlation {correlation:.2f}); check that they are not "
-            "swapped, and give a nearer trend or a starting warp from dynamic warping",
-        )
+    probes = whiten(images.patches(_probe_lattice(images)), settings.tmin, settings.tmax)
+    doubts = search_doubts(field, probes, constraints) if settings.niter else []
+    doubts += limit_doubts(field, whitened.patches, constraints)
     for doubt in doubts:
         warn(doubt)
     axes = images.ps_time, images.pp_time, images.shape
     return Registration(
         *axes, settings.phase, None, np.array(misfit), tuple(doubts), field, lattice.shape[1]
     )
+
+
+def _probe_lattice(images: Images) -> Lattice:
+    lattice = Lattice.plan(images.shape, images.samples)
+    return lattice.every(-(-max(lattice.cells) // _PROBES_ALONG))
 
 
 def _bases(

@@ -169,7 +169,13 @@ def register(
     if settings.nrefine:
         stage("refining")
         refined = refine(
-            whitened.patches, field, constraints, searcher.period, phase, fixed, settings.nrefine
+            whitened.patches,
+            field,
+            constraints,
+            searcher.grid.period,
+            phase,
+            fixed,
+            settings.nrefine,
         )
         field, deviation = refined.field, refined.deviation
         phase, changes = refined.phase, refined.changes

@@ -14,7 +14,7 @@ from .spline import Basis, limit_steps
 _TRACES = 6  # along each axis
 _REACH = 0.15  # of the PS time that the trend spans
 _MOST_STEPS = 8
-_CANDIDATES = 8
+_CANDIDATES = 16
 _ITERATIONS = 5
 
 
@@ -41,8 +41,8 @@ def best_trend(
         fit = Descent(
             (flat, flat, time), (lines, traces), start[None, None], limits, period, anchor
         )
-        correlations = [fit.run(stage, _ITERATIONS)[1] for stage in stages]
-        return correlations[-1], fit.coefficients[0, 0]
+        products = [fit.run(stage, _ITERATIONS)[1] for stage in stages]
+        return products[-1], fit.coefficients[0, 0]
 
     starts = _promising(_neighbours(trend, time, limits, period), time, stages[0], period)
     return max(map(descend, starts), key=lambda result: result[0])[1]
