@@ -46,7 +46,7 @@ def rows(balance: Balance) -> Iterator[tuple[str, str]]:
     for nsr in (0, 1):
         models = [wwarp.model_residual(n2=48, nsr=nsr, seed=seed) for seed in SEEDS]
         scores = [correlation(balance(model.gather, ref=0), model.ideal) for model in models]
-        yield f"`model=residual n2=48 nsr={nsr}`: the same", spread(scores)
+        yield f"`model=residual n2=48 nsr={nsr}`: the same", spread(scores, 3 if nsr else 4)
     noises = [np.random.default_rng(seed).standard_normal((40, 2000)) for seed in SEEDS]
     ratios = [semblance(balance(noise)) / semblance(noise) for noise in noises]
     yield "White noise, 40 x 2000: semblance over the input's", spread(ratios, 2)

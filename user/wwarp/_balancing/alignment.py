@@ -34,6 +34,25 @@ class Alignment:
         values = self.delay, np.unwrap(self.phase), self.significant
         return Alignment(knots, *(between_knots(v, self.knots, knots.values) for v in values))
 
+    def from_times(self, times: Array) -> "Alignment":
+        """Move values that hold at `times` (traces, knots) to their knots, along straight lines.
+
+        A window measures the delay of its strongest events, which need not lie at its middle.
+        """
+        index, last = np.arange(self.knots.n), self.knots.n - 1
+        towards = self.knots.values - times
+        partner = np.where((towards > 0) & (index < last) | (index == 0), index + 1, index - 1)
+
+        def change(values: Array) -> Array:
+            return np.take_along_axis(values, np.minimum(partner, last), 1) - values
+
+        gap = change(times)
+        usable = (change(self.significant) == 0) & (np.abs(gap) > 0.3 * self.knots.d)
+        part = np.divide(towards, gap, out=np.zeros_like(gap), where=usable).clip(-0.5, 1)
+        delay = (self.delay + part * change(self.delay)).astype(np.float32)
+        phase = (self.phase + part * wrap(change(self.phase))).astype(np.float32)
+        return replace(self, delay=delay, phase=phase)
+
     def filters(self, nw: int) -> Array:
         """All-pass wavelets of `nw` lags: a windowed sinc and its Hilbert transform, mixed."""
         half = nw // 2

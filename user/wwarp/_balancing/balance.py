@@ -14,7 +14,7 @@ from .gather import Plan, balance_gather
 from .result import BalancedGather
 from .settings import SIGNIF, Settings, make_settings
 
-# Samples or wavelet coefficients in one gather; each takes about 100 bytes of working memory.
+# Samples or wavelet coefficients in one gather; each takes about 60 bytes of working memory.
 MAX_GATHER = 1 << 26
 
 

@@ -81,7 +81,7 @@ def _shape(
     """
     live, taper, terms = shared.live, model.taper(settings.taper), shared.fit(data)
     count = model.sums(live) + 1
-    reflectivity = live * shared.spread(terms)
+    reflectivity: Array = live * shared.spread(terms)
     signal, cross, total = (
         model.sums(product) + TINY for product in (reflectivity**2, data * reflectivity, data**2)
     )

@@ -67,6 +67,10 @@ def estimate_as_printed(
     model = DynamicConvolution.every(data.shape[1], data.shape[1], 1)
     wavelets, terms = model.impulses(len(data)), shared.fit(data)
     misfit = [live_rms(data - shared.spread(terms), shared.live)]
+    if reference is not None and shared.sines is None:
+        # The iteration keeps the timing of the reflectivity that it starts from.
+        chosen = Reflectivity(shared.live[reference])
+        terms = np.where(chosen.fold > 0, chosen.fit(data[reference]), terms)
     for nw, step in settings.scales:
         finer = DynamicConvolution.every(step, data.shape[1], nw)
         wavelets = _resize(between_knots(wavelets, model.knots, finer.knots.values), nw)

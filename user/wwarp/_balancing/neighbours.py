@@ -15,7 +15,7 @@ from .tracking import Match
 
 # The least share that counts, so that a trace without a fit holds on to zero delay.
 _LEAST_SHARE = 0.2
-_SHORT_REACH, _LONGEST_REACH = 3.0, 60.0  # traces
+_LONGEST_REACH = 60.0  # traces
 
 
 def join_neighbours(with_pilot: Match, with_previous: Match) -> Alignment:
@@ -42,10 +42,10 @@ def join_neighbours(with_pilot: Match, with_previous: Match) -> Alignment:
     # Traces that do not fit are kept as they are to each other, not flattened.
     both = fits * np.roll(fits, 1, axis=0) * relative.significant
     phase, turn = wrap(measured.phase), both * relative.phase
-    # Whole turns are added only where the jump is believed, as at a trace of reversed polarity.
-    believed = (link < _SHORT_REACH**2 * hold) | (np.abs(turn) > np.pi / 2)
+    # Where the two matches agree but for whole turns, as on reversed traces, add those turns.
     jump = phase - np.roll(phase, 1, axis=0)
-    turn = np.where(believed, jump + wrap(turn - jump), turn)
+    excess = wrap(turn - jump)
+    turn = np.where(np.abs(excess) < np.pi / 2, jump + excess, turn)
     delay, phase = follow(measured.delay, both * relative.delay), wrap(follow(phase, turn))
     joined = np.array([delay, phase, follow(fits, np.zeros_like(fits))], np.float32)
     return Alignment(measured.knots, *joined)

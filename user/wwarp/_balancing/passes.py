@@ -80,7 +80,7 @@ def _misfit(aligned: Array, flat: Reflectivity) -> float:
 
 
 def _compression(data: Array, flat: Reflectivity, nw: int, step: int) -> Array:
-    """Weights in time that hold a bright event down, lest its reversal pull the rest half a cycle."""
+    """Weights in time that hold down a bright event, whose reversal could cause a cycle skip."""
     power = np.einsum("jt,jt->t", data, data) / np.maximum(flat.fold, 1)
     near, wide = _smooth(power, nw), _smooth(power, 3 * step)
     return np.asarray(np.minimum(1, (_BRIGHT * wide + TINY) / (near + TINY)), np.float32)

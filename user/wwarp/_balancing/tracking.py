@@ -19,7 +19,7 @@ _STEADY = 3.0  # for the trace's usual phase (the concentration of a von Mises d
 # A delay and a phase are not expected to explain more of a trace than this.
 _BEST_FIT = 0.9
 # Windows this much weaker in power than their trace count as empty.
-_SILENCE = 1e-7
+_SILENCE = 1e-9
 
 
 @dataclass(frozen=True)
@@ -48,6 +48,8 @@ class Tracker:
         self.colour = model.to_wavelets(data, data)
         energy = self.colour[..., model.nw // 2]
         self.energy = energy + _SILENCE * energy.mean(1, keepdims=True) + TINY
+        moments = model.sums(data * data * np.arange(model.n, dtype=np.float32))
+        self.centroids = np.where(energy > 0, moments / (energy + TINY), model.knots.values)
         self.frequency = _dominant_frequency(data, self.quadrature)
 
     def match_previous(self) -> Match:
@@ -83,7 +85,7 @@ class Tracker:
         delay, turn = _refine(path, scores, evidence)
         found = Alignment(self.model.knots, delay, usual + turn, (path >= 0).astype(np.float32))
         share = np.take_along_axis(share, path[..., None], -1)[..., 0]
-        return Match(found, np.minimum(share / _BEST_FIT, 0.99))
+        return Match(found.from_times(self.centroids), np.minimum(share / _BEST_FIT, 0.99))
 
     def _evidence(self, pilot: Array, usual: Array) -> tuple[NDArray[np.complex64], Array]:
         """Twice each lag's log likelihood, turned by its unusual phase; and the share explained."""

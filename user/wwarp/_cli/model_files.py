@@ -46,7 +46,9 @@ def write_model(name: str, par: CommonOptions, job: Job) -> None:
     else:
         across = [Axis(first.offset, "Offset", "ft" if name == "thomas" else "m")]
     if sizes.get("n3", 1) > 1:
-        across.append(Axis(Sampling(sizes["n3"]), "Line" if name == "survey" else "Gather"))
+        # One offset interval apart, since sfnmo staggers the offsets of gathers that lie closer.
+        step, unit = across[0].sampling.d, across[0].unit
+        across.append(Axis(Sampling(sizes["n3"], step), "Midpoint" if unit else "Line", unit))
     images, traces = _outputs(first, across)
     known = {*takes, *images, *traces, *CommonOptions.parameters(), "model", _READS.get(name)}
     for key in sorted(par.given.keys() - known):
