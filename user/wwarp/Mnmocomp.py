@@ -12,8 +12,8 @@ Example:
     sfnmocomp < cmp.rsf velocity=vel.rsf half=n tmin=1.2 tmax=1.8 steps=all.rsf > sharp.rsf
 """
 
-from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -21,7 +21,7 @@ from wwarp._cli import Bool, Choice, ClusterOptions, Float, Int, Job, Program, S
 from wwarp._cli.moveout_files import MoveoutRecipe, PairOptions, open_gathers
 from wwarp._core import Array, Sampling
 from wwarp._io import Axis
-from wwarp._moveout import Compression, compress_wavelet
+from wwarp._moveout import compress_wavelet
 from wwarp._moveout.compression import MAX_ITERATIONS
 
 
@@ -41,7 +41,7 @@ class Options(PairOptions, ClusterOptions):
 
 
 def compress_block(
-    compress: Callable[..., Compression],
+    settings: dict[str, Any],
     recipe: MoveoutRecipe,
     niter: int,
     gathers: Array,
@@ -49,7 +49,7 @@ def compress_block(
     offsets: Array | None,
     span: Span,
 ) -> tuple[Array, Array, Array]:
-    result = compress(gathers, recipe(velocity, offsets, span))
+    result = compress_wavelet(gathers, recipe(velocity, offsets, span), **settings)
     held = np.minimum(np.arange(niter + 1), result.iterations.max())
     return result.trace, result.steps[:, held], result.misfit[:, held]
 
@@ -58,19 +58,18 @@ def run(par: Options, job: Job) -> None:
     gathers = open_gathers(par, job)
     time = gathers.data.axes[0]
     names = "domain near far tmin tmax niter nh fmin fmax eps tol causal"
-    compress: Callable[..., Compression]
-    compress = partial(compress_wavelet, **{name: getattr(par, name) for name in names.split()})
+    settings = {name: getattr(par, name) for name in names.split()}
     output = job.stdout(gathers.axes(time))
     if gathers.count > 1:
         iterations = Axis(Sampling(par.niter + 1), "Iteration")
         steps = job.create(par.steps, gathers.axes(time, iterations))
         misfit = job.create(par.misfit, gathers.axes(iterations))
-        work = partial(compress_block, compress, gathers.recipe, par.niter)
+        work = partial(compress_block, settings, gathers.recipe, par.niter)
         outputs = [output, steps, misfit]
         job.transform(work, gathers.inputs, outputs, group=gathers.size, located=True)
         return
     [(gather, moveout)] = gathers.select(job, 1)
-    result = compress(gather, moveout)
+    result = compress_wavelet(gather, moveout, **settings)
     keys = {"rate": float(result.rate), "fmax": float(result.fmax)}
     job.note(
         f"{result.iterations} iterations narrow by {result.rate:.3f} each, up to {result.fmax:.4g}"

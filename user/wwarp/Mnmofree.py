@@ -63,7 +63,9 @@ def run(par: Options, job: Job) -> None:
         raise InputError("plain=y uses no wavelet; leave out wavelet= and waveletout=")
     if par.inv and not (wavelet or par.plain):
         raise InputError("inv=y needs wavelet=; give the waveletout= of the forward run")
-    output = job.stdout(gathers.data.axes)
+    # The output gains a d3 if the input had none, which must not stagger the offsets of inv=y.
+    keys = {"CDPtype": gathers.recipe.stagger} if gathers.count > 1 and not par.offset else {}
+    output = job.stdout(gathers.data.axes, keys)
     check = partial(check_geometry, flat=par.inv) if wavelet or par.plain else None
     if not (wavelet or par.plain):
         settings = Settings("fit", par.nw, par.first, par.tmin, par.tmax, ngather=par.ngather)

@@ -55,8 +55,7 @@ def run(par: Options, job: Job) -> None:
     time = gathers.data.axes[0]
     settings = Settings(**{name: getattr(par, name) for name in Settings.__annotations__})
     d = time.sampling.d
-    lags = Axis(Sampling(par.nw, d, settings.design.first * d), "Time", time.unit)
-    output = job.stdout([lags])
+    output = job.stdout([Axis(Sampling(par.nw, d, settings.design.first * d), "Time", time.unit)])
     chosen = gathers.select(job, settings.parts)
     job.stage("estimating the wavelet")
     estimate = estimate_from(chosen, settings)
@@ -66,7 +65,9 @@ def run(par: Options, job: Job) -> None:
     )
     if estimate.refined:
         job.note("the velocity was corrected first, because the traces then stack better")
-    output.put({"explained": estimate.explained, "stretch": estimate.stretch})
+    lags = Axis(estimate.wavelet.sampling, "Time", time.unit)
+    merits = {name: getattr(estimate, name) for name in ("explained", "stretch", "model_error")}
+    output.put({"o1": lags.sampling.o, **merits})
     output.write(estimate.wavelet.values)
     iterations = Axis(Sampling(len(estimate.misfit)), "Iteration")
     save_misfit(job, par.misfit, estimate.misfit)

@@ -28,7 +28,7 @@ class GeometryOptions(CommonOptions):
 
 class EstimateOptions(GeometryOptions):
     nw = Int(61, "length of the estimated wavelet, in samples", 2, MAX_LENGTH)
-    first = Int(None, "its first lag, in samples: 0 for a causal wavelet; centred by default")
+    first = Int(None, "its first lag, in samples: 0 for a causal one; by default they follow it")
     ngather = Int(
         8, "most gathers to fit: the fullest of so many parts of the data", 1, MAX_GATHERS
     )

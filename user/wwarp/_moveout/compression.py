@@ -107,7 +107,7 @@ def compress_wavelet(
     eps : float
         White noise in the time domain, as a fraction of the far trace's mean power.
     tol : float
-        Stop before noise raises the misfit by this much; 1 never stops.
+        Stop before noise raises the misfit by this much or the pulse widens; 1 never stops.
     causal : bool
         In the time domain, use Thomas's causal filter, under which a velocity error moves events.
 
@@ -192,18 +192,26 @@ def _compress(pair: TracePair, settings: _Settings) -> tuple[Array, Array, float
         raise InputError("the near or the far trace is silent in the window; move tmin and tmax")
     design = _division(far, settings) if settings.domain == "freq" else _shaping(far, settings)
     shift = 1.0 if settings.causal else _alignment(squeezed(pair.near), far)
-    steps, misfits = [pair.near], [0.0]
+    steps, misfits, pitches = [pair.near], [0.0], []
     for _ in range(settings.niter):
         wanted = band * shift * squeezed(steps[-1])
         response = design(wanted)
         misfits.append(float(np.linalg.norm(wanted - response * far) / np.linalg.norm(wanted)))
-        if settings.tol < 1 and misfits[-1] ** 2 - misfits[1] ** 2 > settings.tol**2:
+        power = np.abs(response * far) ** 2
+        pitches.append(float(power @ np.arange(len(power)) / power.sum()))
+        if settings.tol < 1 and _spent(misfits[1:], pitches, settings.tol):
             break
         trace = np.fft.irfft(response * near)[: pair.time.n]
         # The two traces need not share a gain.
         steps.append(trace * np.sqrt(energy.max()) / np.abs(trace[pair.window]).max())
     rate = float(pair.slopes @ energy / energy.sum())
     return np.array(steps), np.array(misfits[: len(steps)]), rate, fmax
+
+
+def _spent(misfits: list[float], pitches: list[float], tol: float) -> bool:
+    """Whether noise has grown by `tol` of the signal, or the pulse has stopped narrowing."""
+    least = min(misfits) ** 2
+    return misfits[-1] ** 2 - least > tol**2 * (1 - least) or pitches[-1] < max(pitches)
 
 
 def _pass_band(frequencies: Array, fmin: float, fmax: float) -> Array:

@@ -1,7 +1,8 @@
 """The wavelet and the reflectivity of gathers, from their moveout."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -11,24 +12,19 @@ from wwarp._core import Array, InputError, parallel_map, warn
 from wwarp._operators import Wavelet
 
 from .alternation import MAX_ITERATIONS, deconvolve, extract_wavelet, two_point_matrix
-from .gather_model import Design, GatherModel, fitted_ranges
+from .fitting import Placement, fit_models, place
+from .gather_model import Design
 from .geometry import Moveout
-from .pairs import choose_pair, has_pair
+from .pairs import TracePair, choose_pair, has_pair
 from .plausibility import check_geometry
-from .refinement import refined_moveout
-from .search import Fit, Search
 from .selection import Gather, Selection
 
 MAX_LENGTH = 1001
 MAX_GATHERS = 1000
-# Below this spread of stretch between traces the phase of a wavelet is not to be trusted.
+# The limits of the three warnings.
 _LEAST_STRETCH = 0.015
 _LEAST_EXPLAINED = 0.1
-_CLEARLY_BETTER = 1.05
-# Beyond this share of the energy in unexplained events, the search is repeated under restraint.
-_TOLERABLE_ERROR = 0.03
-_RESTRAINT = 20
-_GAIN_ROUNDS = 3
+_MOST_CUT_OFF = 0.03
 
 
 @dataclass(frozen=True)
@@ -109,37 +105,16 @@ class MoveoutWavelet:
     stretch: float
     refined: bool
     model_error: float
-    _settings: Settings
-    _size: float = 1.0
+    _solve: Callable[[Gather], Array] = field(repr=False)
 
     def reflectivity(self, gathers: ArrayLike, moveout: Moveout) -> Array:
         """One trace for each gather, under this wavelet and with its window and damping."""
         data = moveout.checked(gathers)
         each = data.reshape(-1, *data.shape[-2:])
-        rows = parallel_map(lambda k: self._solve(each[k], moveout.of_gather(k)), range(len(each)))
+        rows = parallel_map(
+            lambda k: self._solve((each[k], moveout.of_gather(k))), range(len(each))
+        )
         return np.array(rows, data.dtype).reshape(*data.shape[:-2], -1)
-
-    def _solve(self, gather: Array, moveout: Moveout) -> Array:
-        settings, result = self._settings, np.zeros(moveout.time.n)
-        if settings.method == "thomas":
-            if not has_pair(gather, moveout, settings.near, settings.far):
-                return result
-            pair = choose_pair(
-                gather, moveout, settings.near, settings.far, settings.tmin, settings.tmax
-            )
-            result[pair.window] = deconvolve(
-                pair.near[pair.window], self.wavelet, settings.eps or 0
-            )
-            return result
-        if not _fitted_traces((gather, moveout), settings.design):
-            return result
-        design, wavelet = settings.design, self._size * self.wavelet.values
-        both = gather, moveout
-        model = _refined_model(both, design) if self.refined else GatherModel(*both, design)
-        solution = model.solve(wavelet, model.first_gains())
-        for _ in range(_GAIN_ROUNDS):
-            solution = model.solve(wavelet, model.improved_gains(wavelet, solution))
-        return self._size * model.reflectivity(solution)
 
 
 def estimate_moveout_wavelet(
@@ -170,7 +145,8 @@ def estimate_moveout_wavelet(
     method : {"fit", "thomas"}
         Fit all traces at once, or run `extract_wavelet` on two traces of one gather.
     nw, first : int
-        Length of the wavelet and its first lag, in samples; centred by default.
+        Length of the wavelet and its first lag, in samples. By default the lags are centred on
+        zero, or on the wavelet if a causal shape or a velocity error puts it well off zero.
     tmin, tmax : float, optional
         Design window, in zero-offset time.
     niter : int, optional
@@ -209,92 +185,54 @@ def estimate_moveout_wavelet(
     return estimate_from([(each[k], moveout.of_gather(k)) for k in chosen], settings)
 
 
-def _fitted_traces(gather: Gather, design: Design) -> int:
-    starts, stops = fitted_ranges(*gather, design)
-    return int((stops > starts).sum())
-
-
 def estimate_from(gathers: Sequence[Gather], settings: Settings) -> MoveoutWavelet:
+    """`estimate_moveout_wavelet` for gathers that have been chosen already."""
     check_geometry(gathers[0][0][None], gathers[0][1])
-    estimate = (
-        _thomas(gathers[0], settings) if settings.method == "thomas" else _fit(gathers, settings)
-    )
+    thomas = settings.method == "thomas"
+    estimate = _thomas(gathers[0], settings) if thomas else _fit(gathers, settings)
+    power, ends = estimate.wavelet.values**2, max(1, settings.nw // 10)
+    cut_off = power[-ends:].sum() + power[:ends].sum() * (estimate.wavelet.first < -ends)
     if estimate.stretch < _LEAST_STRETCH:
         warn(
             f"too little stretch to tell the wavelet: it differs by {estimate.stretch:.1%} between "
             "traces; use longer offsets or an earlier window, and distrust the phase"
         )
-    elif settings.method == "fit" and estimate.explained < _LEAST_EXPLAINED:
+    elif not thomas and estimate.explained < _LEAST_EXPLAINED:
         warn(
             f"flat events explain only {estimate.explained:.0%} of the data; check the velocity, "
             "and filter or window away what is not a reflection"
         )
+    elif not thomas and cut_off > _MOST_CUT_OFF * power.sum():
+        warn("the wavelet does not die out within its lags; lengthen nw, or move first=")
     return estimate
 
 
-def _models(gathers: Sequence[Gather], settings: Settings) -> tuple[list[GatherModel], bool]:
-    """The gathers under the given velocity, or under a corrected one if that is clearly better."""
-    given = parallel_map(lambda gather: GatherModel(*gather, settings.design), gathers)
-    if not settings.refine:
-        return given, False
-    refined = parallel_map(lambda gather: _refined_model(gather, settings.design), gathers)
-    before, after = (
-        np.sum([m.stack_powers for m in models], 0).max() for models in (given, refined)
-    )
-    return (refined, True) if after > _CLEARLY_BETTER * before else (given, False)
-
-
-def _refined_model(gather: Gather, design: Design) -> GatherModel:
-    refined = gather[0], refined_moveout(*gather, design)
-    return GatherModel(*(refined if _fitted_traces(refined, design) else gather), design)
-
-
 def _fit(gathers: Sequence[Gather], settings: Settings) -> MoveoutWavelet:
-    design = settings.design
-    gathers = [gather for gather in gathers if _fitted_traces(gather, design) >= 2]
-    if not gathers:
-        raise InputError(
-            f"no two live traces have nw={design.n} samples in the window, short of a stretch of "
-            "two; widen tmin and tmax, shorten nw, or check the velocity's units and half="
-        )
-    models, refined = _models(gathers, settings)
-    search = Search(models, 0.01 if settings.eps is None else settings.eps, settings.sparse)
+    placement, models = place(gathers, settings.design, settings.first is None, settings.refine)
     niter = 30 if settings.niter is None else settings.niter
-    fit, (wavelets, reflectivities, misfit) = _follow(search, models[0], niter, 0)
-    error = search.model_error(fit)
-    if niter and error > _TOLERABLE_ERROR:
-        restraint = _RESTRAINT * error**2
-        fit, (wavelets, reflectivities, misfit) = _follow(search, models[0], niter, restraint)
-    count, size = search.count, fit.wavelet[np.abs(fit.wavelet).argmax()]
+    steps = fit_models(
+        models, niter, 0.01 if settings.eps is None else settings.eps, settings.sparse
+    )
+    peaks = _peaks(steps.wavelets)
     return MoveoutWavelet(
-        Wavelet(wavelets[-1], design.first, models[0].time.d),
-        wavelets,
-        reflectivities,
-        misfit,
-        1 - sum(solution.cost for solution in fit.solutions) / count,
-        float(np.mean([m.stretch(s) for m, s in zip(models, fit.solutions, strict=True)])),
-        refined,
-        error,
-        settings,
-        float(size),
+        Wavelet(steps.wavelets[-1] / peaks[-1], placement.design.first, models[0].time.d),
+        steps.wavelets / peaks,
+        steps.reflectivities * peaks,
+        steps.misfit,
+        steps.explained,
+        steps.stretch,
+        placement.refined,
+        steps.model_error,
+        partial(_fitted_reflectivity, placement, steps.wavelets[-1]),
     )
 
 
-def _follow(
-    search: Search, first: GatherModel, niter: int, restraint: float
-) -> tuple[Fit, list[Array]]:
-    """The last fit, and the wavelets, reflectivities and misfits that led to it."""
-    history = []
-    for fit in search.run(niter, restraint):
-        size = fit.wavelet[np.abs(fit.wavelet).argmax()]
-        misfit = np.exp(fit.objective / (2 * search.count))
-        history.append((fit.wavelet / size, size * first.reflectivity(fit.solutions[0]), misfit))
-    return fit, [np.array(rows) for rows in zip(*history, strict=True)]
+def _fitted_reflectivity(placement: Placement, wavelet: Array, gather: Gather) -> Array:
+    return np.asarray(_peaks(wavelet) * placement.reflectivity(gather, wavelet))
 
 
 def _thomas(gather: Gather, settings: Settings) -> MoveoutWavelet:
-    design = settings.design
-    pair = choose_pair(*gather, settings.near, settings.far, settings.tmin, settings.tmax)
+    design, pair = settings.design, _pair(settings, gather)
     far = pair.far[pair.far_window]
     start = np.arange(design.n) + design.first == settings.spike
     if not start.any():
@@ -309,16 +247,34 @@ def _thomas(gather: Gather, settings: Settings) -> MoveoutWavelet:
         tol=settings.tol,
         eps=settings.eps or 0.0,
     )
-    signs = np.where(steps.wavelets.max(1) < 1, -1, 1)[:, None]
+    peaks = _peaks(steps.wavelets)
+    wavelet = Wavelet(steps.wavelets[-1] / peaks[-1], design.first, pair.time.d)
     margins = ((0, 0), (pair.window.start, pair.time.n - pair.window.stop))
     return MoveoutWavelet(
-        Wavelet(signs[-1] * steps.wavelets[-1], design.first, pair.time.d),
-        signs * steps.wavelets,
-        np.pad(signs * steps.reflectivities, margins),
+        wavelet,
+        steps.wavelets / peaks,
+        np.pad(steps.reflectivities * peaks, margins),
         steps.misfit,
         max(0.0, 1 - float(steps.misfit[-1]) ** 2),
         float(abs(np.log(pair.slopes.mean())) / 2),
         False,
         0.0,
-        settings,
+        partial(_near_reflectivity, settings, wavelet),
     )
+
+
+def _near_reflectivity(settings: Settings, wavelet: Wavelet, gather: Gather) -> Array:
+    result = np.zeros(gather[1].time.n)
+    if has_pair(*gather, settings.near, settings.far):
+        pair = _pair(settings, gather)
+        result[pair.window] = deconvolve(pair.near[pair.window], wavelet, settings.eps or 0)
+    return result
+
+
+def _pair(settings: Settings, gather: Gather) -> TracePair:
+    return choose_pair(*gather, settings.near, settings.far, settings.tmin, settings.tmax)
+
+
+def _peaks(wavelets: Array) -> Array:
+    """The value of largest magnitude in each, with its sign."""
+    return np.take_along_axis(wavelets, np.abs(wavelets).argmax(-1, keepdims=True), -1)

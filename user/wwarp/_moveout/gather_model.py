@@ -232,10 +232,11 @@ class GatherModel:
         return spikes, self.fitted * pulse.convolve(spikes, self._warp.source, onto=self.time)
 
     @cached_property
-    def stack_powers(self) -> Array:
+    def semblances(self) -> Array:
         """How well the traces stack at each lag of the wavelet; best where its energy lies."""
         stack = self._lagged_stack(self.data, self.seen.astype(np.float64))
-        return np.asarray((stack**2).sum(0) / self.count)
+        most = self._lagged_stack(self.data**2, self.seen * self.seen.sum(0, dtype=np.float64))
+        return np.asarray((stack**2).sum(0) / np.maximum(most.sum(0), 1))
 
     def first_gains(self) -> Array:
         """Moveout crowds reflectors, and so raises the RMS that each trace was divided by."""
@@ -246,7 +247,7 @@ class GatherModel:
         logs, fold = np.log(np.where(self.seen, self.slopes, 1)), np.maximum(self.seen.sum(0), 1)
         variance = (logs**2).sum(0) / fold - (logs.sum(0) / fold) ** 2
         weights = solution.values**2 + 1e-300
-        return float(np.sqrt(max(0, weights @ variance / weights.sum())))
+        return float(weights @ np.sqrt(np.maximum(variance, 0)) / weights.sum())
 
     def improved_gains(self, wavelet: Array, solution: Solution) -> Array:
         predicted = self._predict(wavelet, solution)[1]

@@ -111,7 +111,7 @@ class Search:
     def _noise(self, model: GatherModel, solution: Solution) -> float:
         return max(solution.cost / model.count, 0) + self._eps
 
-    def _evaluate(self, wavelet: Array, gains: list[Array], price: float) -> Fit:
+    def _evaluate(self, wavelet: Array, gains: Sequence[Array], price: float) -> Fit:
         solutions = parallel_map(
             lambda k: self._models[k].solve(wavelet, gains[k]), range(len(gains))
         )
@@ -154,6 +154,14 @@ def _modes(curvature: Array, metric: Array) -> tuple[Array, Array]:
     return np.abs(strengths), whitening.T @ vectors
 
 
+def best_lag(models: Sequence[GatherModel]) -> int:
+    """Where the traces stack best, or nearer zero if that is almost as good."""
+    design = models[0].design
+    lags = design.first + np.arange(design.n)
+    flatness = np.sum([model.semblances for model in models], 0)
+    return int(lags[np.argmax(flatness / (1 + 0.1 * (lags / design.n) ** 2))])
+
+
 def _zero_phase_start(models: Sequence[GatherModel]) -> Array:
     """The symmetric wavelet with the smoothed amplitude spectrum of the data, at their best lag."""
     design = models[0].design
@@ -161,7 +169,7 @@ def _zero_phase_start(models: Sequence[GatherModel]) -> Array:
     power = sum((np.abs(np.fft.rfft(model.data, size)) ** 2).sum(0) for model in models)
     taper = np.exp(-8 * (np.fft.fftfreq(size, 1 / size) / design.n) ** 2)
     pulse = taper * np.fft.irfft(np.sqrt(np.abs(np.fft.rfft(taper * np.fft.irfft(power)))))
-    centre = int(np.sum([model.stack_powers for model in models], 0).argmax())
+    centre = best_lag(models) - design.first
     # Leave room at both ends, unless the lags were chosen to begin near zero.
     room = design.n // 6
     centre = min(max(centre, min(room, max(0, -design.first))), design.n - 1 - room)

@@ -20,6 +20,7 @@ _NOISE_MARGIN = 3
 # Shares of the wavelet's peak power that bound its band and the noise outside it.
 _IN_BAND, _OUT_OF_BAND = 0.25, 0.01
 _NOISE_TRACES = 4
+_REFINEMENTS = 2
 _BLOCK_SAMPLES = 1 << 17
 
 
@@ -55,7 +56,8 @@ def nmo_without_stretch(
     its slope, and C convolves with the wavelet again (Graziano's warping with wavelets). The
     second term carries whatever lies outside the wavelet's band through ordinary NMO, so it is
     neither boosted nor lost, and a trace at zero offset is unchanged. The cost is two warps and
-    three convolutions.
+    three convolutions. The inverse is the same formula on the inverse warp, refined twice against
+    the forward one, and costs five times as much.
     """
     data = moveout.checked(gathers)
     each = data.reshape(-1, *data.shape[-2:])
@@ -95,17 +97,27 @@ class Corrector:
 
     def apply(self, gathers: Array, moveout: Moveout) -> Array:
         """Gathers shaped (gathers, traces, samples), corrected."""
-        wavelet, time = self._wavelet, moveout.time
-        warp = moveout.inverse_warp if self._inverse else moveout.warp
-        if self._inverse:
-            gathers = gathers * moveout.unfolded
-        spikes = convolve(gathers, *self._deconvolution(gathers))
-        rest = gathers - convolve(spikes, wavelet.values, wavelet.first)
-        if self._inverse:
-            spikes *= moveout.unfolded
-        result = convolve(resample(warp, spikes, time, scale=True), wavelet.values, wavelet.first)
-        result += resample(warp, rest, time, scale=True)
         if not self._inverse:
+            return self._move(gathers, moveout, self._deconvolution(gathers), back=False)
+        # The damping must be that of the forward run, which saw the noise before it was stretched.
+        flat = gathers * moveout.unfolded
+        result = self._move(flat, moveout, self._deconvolution(flat), back=True)
+        filters = self._deconvolution(result)
+        for _ in range(_REFINEMENTS):
+            missing = flat - self._move(result, moveout, filters, back=False)
+            result += self._move(missing, moveout, filters, back=True)
+        return result
+
+    def _move(
+        self, traces: Array, moveout: Moveout, filters: tuple[Array, int], back: bool
+    ) -> Array:
+        warp, wavelet = moveout.inverse_warp if back else moveout.warp, self._wavelet
+        spikes = convolve(traces, *filters)
+        rest = traces - convolve(spikes, wavelet.values, wavelet.first)
+        moved = resample(warp, spikes, moveout.time, scale=True)
+        result = convolve(moved, wavelet.values, wavelet.first)
+        result += resample(warp, rest, moveout.time, scale=True)
+        if not back:
             result *= moveout.unfolded
         return result
 
