@@ -135,7 +135,7 @@ class Corrector:
 
     def _filter(self, eps: float) -> Wavelet:
         if eps not in self._filters:
-            n = min(max(2 * self._wavelet.n, 120) + 1, MAX_LENGTH)
+            n = min(max(3 * self._wavelet.n // 2, 120) | 1, MAX_LENGTH)
             self._filters[eps] = self._wavelet.inverse(n, eps)
         return self._filters[eps]
 
