@@ -13,7 +13,7 @@ from .harness import load_cases
 
 Array = NDArray[np.floating[Any]]
 DT = 0.004
-SEEDS = (range(1, 6), range(31, 36))
+SEEDS = (range(1, 6), range(41, 46))
 
 
 def axes(ps: Array, pp: Array) -> tuple[Array, Array, wwarp.Sampling, wwarp.Sampling]:
@@ -66,7 +66,6 @@ def survey() -> None:
 def harder() -> None:
     variants: list[dict[str, Any]] = [
         {"nx": 1},
-        {"nx": 100},
         {"nx": 100, "phase": 90.0},
         {"nx": 100, "phase": 180.0},
         {"nx": 100, "q": 80.0},
@@ -109,7 +108,7 @@ def bands() -> None:
         return [float(np.mean(covered)), float(np.mean(widths))]
 
     for nx in (1, 100, 721):
-        rows = [row(seed, nx) for seed in range(31, 41 if nx < 721 else 36)]
+        rows = [row(seed, nx) for seed in range(41, 51 if nx < 721 else 46)]
         show(f"95% bands, {nx} traces: mean {np.mean(rows, 0)[0]:.3f}", rows, "covered, half-width")
 
 
@@ -148,7 +147,7 @@ def field() -> None:
 
 
 def cube() -> None:
-    model = wwarp.model_survey(n2=200, n3=200, nps=1001, seed=31)
+    model = wwarp.model_survey(n2=200, n3=200, nps=1001, seed=41)
     show("cube of 200 x 200 traces", [scores(vars(model))], SCORES)
 
 

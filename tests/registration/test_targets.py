@@ -62,9 +62,8 @@ def test_cube(pair):
     found = wwarp.register_images(*case.images, cell=2)
     assert found.times.shape == case.pp.shape and case.error(found.times) < 4
     for axis in (0, 1):
-        # A seam would bend the warp more sharply than the earth does.
-        bends = [np.abs(np.diff(times, 2, axis)).max() for times in (found.times, case.warp)]
-        assert bends[0] < 1.5 * bends[1]
+        # A seam of a twentieth of a sample would show.
+        assert np.abs(np.diff(found.times, 2, axis)).max() < 2e-4
 
 
 def test_well(field, pair):

@@ -12,7 +12,7 @@ from .patches import Patches
 from .spline import Field
 from .whitening import Spectra
 
-_FRAME_PERIODS = 5.0
+_FRAME_PERIODS = 7.0
 _BLOCK_SAMPLES = 1 << 16
 
 

@@ -37,7 +37,7 @@ class Cells:
     @property
     def members(self) -> Index:
         starts = self.first + self.step * np.arange(self.count)
-        return np.add.outer(starts, np.arange(self.size), dtype=np.intp)
+        return np.asarray(starts[:, None] + np.arange(self.size), np.intp)
 
     @property
     def centres(self) -> Array:

@@ -17,9 +17,10 @@ from wwarp._core import Array
 from .frames import Comparison
 from .whitening import running_mean
 
-_SLOW_FRAMES = 5
+_SLOW_FRAMES, _SHARING_CELLS = 5, 4  # half-widths
+_NOISE_FLOOR = 0.1
 _BUMPS = 4
-_BUMP_RIDGE = 15.0
+_BUMP_RIDGE, _FEW_CELLS = 15.0, 10
 _LONGEST_PHASE_STEP = 0.5
 # The least curvature allowed, as a share of what a frame in phase would have.
 _LEAST_CURVATURE = 0.3
@@ -45,14 +46,15 @@ class WaveletPhase:
         self, omega: Array, first: Comparison, slope: Array, constant: float, fixed: bool
     ) -> None:
         self.omega = omega
-        weight = _trend(np.abs(first.coherency.mean(0))) ** 2 + 1e-12
+        z = first.coherency * np.exp(1j * constant)
+        weight = _gain(z.real, z.imag, first.live) * np.maximum(_trend(z.real.mean(0)), 0) + 1e-12
         frequencies = (omega * np.ones((len(weight), 1)), omega / slope.mean(0)[:, None])
         curves = [] if fixed else [_bumps(values, weight) for values in frequencies]
         self.terms = np.concatenate([np.ones((*weight.shape, 1)), *curves], -1)
         self.values = np.r_[constant, np.zeros(_BUMPS * len(curves))]
         # The same reflectors run through many cells, so a survey counts as little more than one.
         ridge = np.r_[1e12 if fixed else 1e-6, np.full(len(self.values) - 1, _BUMP_RIDGE)]
-        self.ridge = len(slope) * ridge
+        self.ridge = (len(slope) + _FEW_CELLS) * ridge
 
     @property
     def constant(self) -> float:
@@ -96,8 +98,10 @@ def _gain(real: Array, imaginary: Array, live: Array) -> Array:
     """Coherence over scatter, by frame and frequency, averaged too widely to follow chance."""
     filled = _trend(live.sum(0)[:, None]) + 1e-9
     signal = np.maximum(_trend(real.sum(0)) / filled, 0)
-    noise = _trend((imaginary**2).sum(0)) / filled
-    return np.asarray(signal / (noise + 0.5 * noise.mean() + 1e-4), np.float32)
+    # The warp averages over cells too, so only scatter that they share should lower a weight.
+    shared = running_mean(imaginary, min(_SHARING_CELLS, (len(real) - 1) // 2), 0)
+    noise = _trend((shared**2).sum(0)) / filled
+    return np.asarray(signal / (noise + _NOISE_FLOOR * noise.mean() + 1e-4), np.float32)
 
 
 def _trend(values: Array) -> Array:

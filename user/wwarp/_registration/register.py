@@ -144,7 +144,7 @@ def register_images(
     then refine the warp together with the phase of both wavelets, which would otherwise bias it.
     The warp is a Gaussian process whose smoothness and noise are found by marginal likelihood,
     and the band is its posterior. A delay of either wavelet cannot be told from the warp, so
-    both are taken to have none. The band describes Vp/Vs smoothed over about five periods, on
+    both are taken to have none. The band describes Vp/Vs smoothed over about seven periods, on
     the right cycle. At most 2,048 cells and 64 million samples are used, whatever the survey.
     """
     settings = Settings(limits, ties, leeway, phase, spacing, cell, lateral, tmin, tmax, nrefine)
