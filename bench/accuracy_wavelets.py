@@ -16,8 +16,8 @@ Case = dict[str, Any]
 
 CASES = load_cases()
 DT = 0.004
-THESIS_SEEDS = range(101, 121)
-SURVEY_SEEDS = range(101, 111)
+THESIS_SEEDS = range(301, 321)
+SURVEY_SEEDS = range(301, 311)
 CLEAN = {"nsr": 0.0, "likeness": 1.0}
 
 
@@ -94,7 +94,8 @@ def surveys() -> None:
     plain = [{"nb": 23, "method": name} for name in ("thesis", "cyclic")]
     known = wwarp.Wavelet.centred(survey()[0]["c"], DT)
     compare("clean survey", survey(5, **CLEAN), {}, {"nb": 23}, plain[1])
-    compare("survey", survey(), {}, {"nb": 23}, *plain, {"ppphase": 0}, {"ppwav": known})
+    compare("survey", survey(), {}, {"nb": 23}, *plain, {**plain[1], "nc": 21})
+    compare("survey", survey(), {"ppphase": 0}, {"ppwav": known})
 
 
 def attenuation() -> None:

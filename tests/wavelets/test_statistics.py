@@ -140,7 +140,7 @@ def test_stages_of_the_thesis(thesis):
 
 def test_the_cyclic_search_stops_by_the_rule_of_the_thesis(thesis):
     for tol in (0.01, 1):
-        misfit = thesis(nsr=0.2).estimate(nb=5, method="cyclic", tol=tol).misfit
+        misfit = thesis(nsr=0.2).estimate(nb=9, method="cyclic", tol=tol).misfit
         percent = -100 * np.diff(misfit) / misfit[:-1]
         assert 0 <= percent[-1] <= tol < percent[:-1].min()
 
