@@ -13,7 +13,7 @@ extensions = [
         [str(source)],
         include_dirs=[str(KERNELS)],
         depends=sorted(str(header) for header in KERNELS.glob("*.h")),
-        extra_compile_args=["-O3", "-g0", "-fno-math-errno", "-Wno-psabi"],
+        extra_compile_args=["-O3", "-g0", "-fno-math-errno", "-fno-trapping-math", "-Wno-psabi"],
     )
     for source in sorted(KERNELS.glob("*.pyx"))
 ]

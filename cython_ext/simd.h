@@ -42,14 +42,14 @@ __attribute__((constructor)) static void detect_avx2(void)
     {                                                                                         \
         name##_body arguments;                                                                \
     }                                                                                         \
-    static void name parameters                                                               \
+    static inline void name parameters                                                        \
     {                                                                                         \
         if (avx2_usable) name##_avx2 arguments;                                               \
         else name##_body arguments;                                                           \
     }
 #else
 #define DISPATCH(name, parameters, arguments)                                                 \
-    static void name parameters { name##_body arguments; }
+    static inline void name parameters { name##_body arguments; }
 #endif
 
 #endif

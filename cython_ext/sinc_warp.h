@@ -8,6 +8,8 @@
 /* Outputs are taken a tile at a time across all traces, which keeps few tables in the cache. */
 #define TILE 64
 #define FAR_OUTSIDE 2e9
+/* Only table 0 is this short. */
+#define STRETCH_VECTORS (HALF_LENGTH / 4)
 
 typedef struct {
     const void *times; /* rows of n_out; trace i takes row (first_row + i) % rows */
@@ -50,19 +52,19 @@ INLINE void load_tile(const warp_plan *plan, ptrdiff_t trace, ptrdiff_t start, w
 
     float gain = (float)plan->gain, unscaled = gain == 0;
     float widest = MINIMUM((float)plan->widest, MAX_WIDTH);
+    /* Doubles and floats have a loop each, or the compiler vectorises neither. */
+    float slopes[TILE];
     for (int i = 0; i < count; i++) {
-        double at = position[i + 1];
-        at = at > -FAR_OUTSIDE ? at : -FAR_OUTSIDE;
-        at = at < FAR_OUTSIDE ? at : FAR_OUTSIDE;
-        int whole = (int)at;
-        float fraction = (float)(at - whole), slope = (float)(position[i + 2] - position[i]) / 2;
-        int behind = fraction < 0;
-        tile->whole[i] = whole - behind;
-        tile->fraction[i] = fraction + behind;
-        float scaled = gain * slope + unscaled;
+        double at = MINIMUM(MAXIMUM(position[i + 1], -FAR_OUTSIDE), FAR_OUTSIDE);
+        double whole = __builtin_floor(at);
+        tile->whole[i] = (int)whole;
+        tile->fraction[i] = (float)(at - whole);
+        slopes[i] = (float)(position[i + 2] - position[i]) / 2;
+    }
+    for (int i = 0; i < count; i++) {
+        float slope = slopes[i], scaled = gain * slope + unscaled;
         tile->gain[i] = slope >= 0 ? scaled : 0;
-        float width = slope < widest ? slope : widest;
-        width = width > 1 ? width : 1;
+        float width = MAXIMUM(MINIMUM(slope, widest), 1);
         int32_t bits;
         memcpy(&bits, &width, sizeof bits);
         bits -= 0x3f800000; /* the bits of 1.0f */
@@ -131,13 +133,22 @@ INLINE void forward_float_body(const warp_plan *plan, const float *in, float *ou
         const float8 *x =
             (const float8 *)zero_extended(in + trace * n, n, s.start, 8 * s.vectors, spare);
         float8 a = {0}, b = {0}, c = {0}, d = {0};
-        for (int v = 0; v < s.vectors; v++) {
-            a += x[v] * s.rows[v];
-            b += x[v] * s.rows[v + s.vectors];
-            c += x[v] * s.rows[v + 2 * s.vectors];
-            d += x[v] * s.rows[v + 3 * s.vectors];
+        if (s.vectors == STRETCH_VECTORS) {
+            /* Stretching has one width, so half the rows have no weight. */
+            for (int v = 0; v < STRETCH_VECTORS; v++) {
+                a += x[v] * s.rows[v];
+                c += x[v] * s.rows[v + 2 * STRETCH_VECTORS];
+            }
+            a = a * s.weights[0] + c * s.weights[2];
+        } else {
+            for (int v = 0; v < s.vectors; v++) {
+                a += x[v] * s.rows[v];
+                b += x[v] * s.rows[v + s.vectors];
+                c += x[v] * s.rows[v + 2 * s.vectors];
+                d += x[v] * s.rows[v + 3 * s.vectors];
+            }
+            a = (a * s.weights[0] + b * s.weights[1]) + (c * s.weights[2] + d * s.weights[3]);
         }
-        a = (a * s.weights[0] + b * s.weights[1]) + (c * s.weights[2] + d * s.weights[3]);
         out[at] = lane_sum(&a);
     })
 }

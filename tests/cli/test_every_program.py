@@ -155,4 +155,4 @@ def test_madagascar_accepts_every_output(sf, madagascar, name):
     for file in ["out.rsf", *(f"aux-{key}.rsf" for key in keys)]:
         assert not sf(f"sfin {file}").stderr
         report = sf(f"sfattr < {file}").stdout
-        assert f"total number of samples = {sf.read(file).size}" in report
+        assert re.search(rf"total.* samples = +{sf.read(file).size}\b", report)

@@ -9,7 +9,14 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
-KERNEL_TESTS = ["tests/operators/test_warp.py", "tests/operators/test_solvers.py"]
+KERNEL_TESTS = [
+    "tests/operators/test_warp.py",
+    "tests/operators/test_solvers.py",
+    "tests/balancing/test_operators.py",
+    "tests/registration/test_paths.py",
+    "tests/moveout/test_geometry.py",
+    "tests/moveout/test_fit.py::test_the_banded_solve_equals_dense_least_squares",
+]
 
 
 def run(*arguments, cwd=ROOT, **variables):
