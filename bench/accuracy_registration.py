@@ -6,14 +6,15 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
-import wwarp
 from numpy.typing import NDArray
+
+import wwarp
 
 from .harness import load_cases
 
 Array = NDArray[np.floating[Any]]
 DT = 0.004
-SEEDS = (range(1, 6), range(41, 46))
+SEEDS = (range(1, 6), range(51, 56))
 
 
 def axes(ps: Array, pp: Array) -> tuple[Array, Array, wwarp.Sampling, wwarp.Sampling]:
@@ -108,7 +109,7 @@ def bands() -> None:
         return [float(np.mean(covered)), float(np.mean(widths))]
 
     for nx in (1, 100, 721):
-        rows = [row(seed, nx) for seed in range(41, 51 if nx < 721 else 46)]
+        rows = [row(seed, nx) for seed in range(51, 61 if nx < 721 else 56)]
         show(f"95% bands, {nx} traces: mean {np.mean(rows, 0)[0]:.3f}", rows, "covered, half-width")
 
 
@@ -147,7 +148,7 @@ def field() -> None:
 
 
 def cube() -> None:
-    model = wwarp.model_survey(n2=200, n3=200, nps=1001, seed=41)
+    model = wwarp.model_survey(n2=200, n3=200, nps=1001, seed=51)
     show("cube of 200 x 200 traces", [scores(vars(model))], SCORES)
 
 

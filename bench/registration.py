@@ -4,10 +4,11 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-import wwarp
 from numpy.typing import NDArray
 from scipy import interpolate, ndimage, signal, sparse
 from scipy.sparse import linalg
+
+import wwarp
 
 from .harness import Bench, Row, Timing
 

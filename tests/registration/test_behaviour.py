@@ -2,8 +2,9 @@
 
 import numpy as np
 import pytest
-import wwarp
 from scipy import signal
+
+import wwarp
 from wwarp import Sampling, Ties, WarpLimits
 from wwarp._core import WwarpWarning, set_threads
 from wwarp._registration import patches, search

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+
 from wwarp._kernels import paths
 
 seeds = st.integers(0, 1000)

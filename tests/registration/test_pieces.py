@@ -2,10 +2,11 @@
 
 import numpy as np
 import pytest
-import wwarp
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.interpolate import BSpline
+
+import wwarp
 from wwarp._registration.normal import Bending, Design
 from wwarp._registration.patches import KEPT_SAMPLES, MOST_CELLS, Lattice
 from wwarp._registration.smoother import Anchors, Smoother

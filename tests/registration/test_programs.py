@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+
 import wwarp
 
 QUICK = "nb=7 nc=41 nknot=1"

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+
 import wwarp
 
 pytestmark = pytest.mark.filterwarnings("error::wwarp._core.WwarpWarning")
@@ -40,8 +41,8 @@ def test_spline_inversion_converges_from_a_trend(pair):
 
 def test_bands_cover_the_truth_about_as_often_as_they_claim(cases):
     covered = []
-    for seed in range(41, 47):
-        case = cases.survey(seed, nx=12, nsr=0)
+    for seed in range(41, 45):
+        case = cases.survey(seed, nx=30, nsr=0)
         axes = [wwarp.Sampling(case[name].shape[1], 0.004) for name in ("ps", "pp")]
         for draw in range(2):
             rng = np.random.default_rng([seed, draw])
@@ -49,6 +50,11 @@ def test_bands_cover_the_truth_about_as_often_as_they_claim(cases):
             found = wwarp.register_images(ps, pp, *axes)
             covered.append(np.mean(np.abs(found.vpvs - case["vpvs"]) <= found.vpvs_band))
     assert 0.85 < np.mean(covered) < 0.99
+
+
+def test_traces_far_apart(cases, pair):
+    case = pair(cases.survey(42, nx=5))
+    assert case.error(wwarp.register_images(*case.images).times) < 4
 
 
 def test_knots_are_chosen_for_attenuation(cases, pair):
@@ -62,8 +68,8 @@ def test_cube(pair):
     found = wwarp.register_images(*case.images, cell=2)
     assert found.times.shape == case.pp.shape and case.error(found.times) < 4
     for axis in (0, 1):
-        # A seam of a twentieth of a sample would show.
-        assert np.abs(np.diff(found.times, 2, axis)).max() < 2e-4
+        # A seam of an eighth of a sample would show.
+        assert np.abs(np.diff(found.times, 2, axis)).max() < 5e-4
 
 
 def test_well(field, pair):

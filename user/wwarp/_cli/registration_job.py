@@ -51,7 +51,7 @@ class SearchOptions(ImageOptions):
     phase = Float(None, "phase of the PS wavelet less that of PP, in degrees; by default found")
     spacing = Float(None, "time between the knots of the search; by default five periods", 0)
     cell = Int(None, "traces across a cell of the coarse grid; by default up to 16", 1)
-    lateral = Float(None, "most change of the warp between traces; by default half a period", 0)
+    lateral = Float(None, "most change of the warp between traces; by default one period", 0)
 
 
 @dataclass(frozen=True)

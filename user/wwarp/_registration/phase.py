@@ -4,8 +4,8 @@ At PP frequency w, in a frame where the warp has slope s and is early by e, that
 
     w e / s + (phase of the PP wavelet at w) - (phase of the PS wavelet at w / s).
 
-Weighting each frequency by its coherence over its scatter gives the maximum-likelihood delay
-of Knapp and Carter, and does the work that the amplitude spectra of the wavelets would.
+Weighting each frequency by its coherence over its scatter gives the maximum-likelihood delay,
+and does the work that the amplitude spectra of the wavelets would.
 """
 
 from dataclasses import dataclass

@@ -17,8 +17,9 @@ _LENGTHS = (3.0, 8.0, 20.0, 50.0)
 _STATICS = (0.01, 1.0, 1000.0)
 # How much more Vp/Vs may vary at the top, where sediments compact, and down to what share.
 _SHALLOWS, _SHALLOW_SHARE = (0.0, 4.0), 0.2
-# Twice the log odds that the images share their datum.
-_ONE_DATUM = 4.0
+# Twice the log odds that the images share their datum, and for each order of smoothness: a rough
+# prior can pass noise off as signal.
+_ONE_DATUM, _SMOOTHER = 4.0, 2.0
 _RATIOS = np.logspace(-5, 9, 57)
 # Correlation between the errors of neighbouring frames, which overlap.
 _OVERLAP = 1 / 6
@@ -56,7 +57,7 @@ class Priors:
         design = whiten @ self.design[used]
         keys = self._winners if again else list(self.roots)
         fits = np.array([_likelihood(design @ self.roots[key], scatter) for key in keys])
-        odds = np.array([_ONE_DATUM * (key[2] == _STATICS[0]) for key in keys])
+        odds = np.array([_ONE_DATUM * (key[2] == _STATICS[0]) + _SMOOTHER * key[0] for key in keys])
         best = (fits[:, 0] + odds[:, None] / [len(band) for band in bands]).argmax(0)
         self._winners: list[tuple[int, float, float, float]] = [keys[k] for k in np.unique(best)]
         # Smoothing averages neighbouring frames, whose errors add up by their correlation.

@@ -19,8 +19,8 @@ _STIFFNESS = (30.0, 10.0, 3.0)
 _FULL_CHOICES = (0, 3, 4)
 _SETTLED = 1e-3  # RMS change, in periods
 # The priors are fitted to the data they smooth, so the posterior is too narrow. This factor was
-# set on modelled surveys; bench/registration_accuracy.py checks it on others.
-_BAND_WIDENING = 1.3
+# set on modelled surveys; bench/accuracy_registration.py checks it on others.
+_BAND_WIDENING = 1.5
 
 
 @dataclass(frozen=True, eq=False)

@@ -81,7 +81,7 @@ def dynamic_warp(
     cell : int, optional
         Traces across a cell of the coarse grid; by default a 48th of the axis, up to 16.
     lateral : float, optional
-        The most that the warp may change from trace to trace; by default half a PS period.
+        The most that the warp may change from trace to trace; by default a PS period.
     tmin, tmax : float, optional
         The PP times to match. Outside them the warp keeps its slope.
 

@@ -19,9 +19,10 @@ Cell = tuple[int, int]
 
 # Costs, in periods of perfect correlation.
 _BENDING = 4.0  # for a unit change of slope
-_LATERAL_COST = 6.0  # for a change of one period between cells
+_LATERAL_COST = 6.0  # for a change of one period between cells, if there are many
 # Compaction lowers Vp/Vs with depth, so a fall costs this much less, and a rise this much more.
 _COMPACTION = 0.8
+_MANY_CELLS = 48
 _PROBES = 6
 _PHASES = np.radians(np.arange(-135, 181, 45))
 _SCORE_BYTES = 256e6
@@ -114,7 +115,7 @@ class Searcher:
             scores[index] = own - own.max()
 
         parallel_map(score, np.ndindex(lattice.cells))
-        lateral = grid.ps_period / 2 if lateral is None else lateral
+        lateral = grid.ps_period if lateral is None else lateral
         self._smooth(scores, lateral * lattice.traces.step)
         self._smooth(scores.swapaxes(0, 1), lateral * lattice.lines.step)
         lags = parallel_map(lambda s: _pick(s, grid.nslope), scores.reshape(-1, *scores.shape[2:]))
@@ -123,7 +124,9 @@ class Searcher:
     def _smooth(self, scores: Array, change: float) -> None:
         """Along the second axis, where the warp may change by this much between cells."""
         grid = self.grid
-        cost = _LATERAL_COST * grid.unit * grid.lags.d / grid.ps_period
+        # Few cells may lie far apart, so that the warp has reason to change between them.
+        cost = _LATERAL_COST * min(1.0, max(0.1, scores.shape[1] / _MANY_CELLS))
+        cost *= grid.unit * grid.lags.d / grid.ps_period
         limit = math.ceil(min(change, 2 * grid.ps_period) / grid.lags.d)
 
         def smooth(knot: int) -> None:
