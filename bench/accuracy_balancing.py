@@ -5,8 +5,9 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
-import wwarp
 from numpy.typing import NDArray
+
+import wwarp
 
 from .harness import load_cases
 

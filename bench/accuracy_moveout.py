@@ -7,9 +7,10 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-import wwarp
 from numpy.typing import NDArray
 from scipy import signal
+
+import wwarp
 
 from .harness import load_cases
 

@@ -7,8 +7,9 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-import wwarp
 from numpy.typing import NDArray
+
+import wwarp
 
 from .harness import load_cases
 

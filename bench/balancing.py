@@ -5,8 +5,9 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-import wwarp
 from numpy.typing import NDArray
+
+import wwarp
 
 from .harness import Bench, Row, Timing
 

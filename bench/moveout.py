@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-import wwarp
 from numpy.typing import NDArray
 from scipy import linalg, ndimage, signal, sparse
+
+import wwarp
 
 from .harness import Bench, Row, Timing
 

@@ -2,8 +2,9 @@
 
 import numpy as np
 import pytest
-import wwarp
 from scipy import ndimage, signal
+
+import wwarp
 from wwarp import balance_wavelets, model_residual
 
 pytestmark = pytest.mark.filterwarnings("ignore:no trace fits", "error::RuntimeWarning")

@@ -2,10 +2,11 @@
 
 import numpy as np
 import pytest
-import wwarp
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
+
+import wwarp
 from wwarp import InputError, balance_wavelets
 
 pytestmark = pytest.mark.filterwarnings("ignore:no trace fits", "error::RuntimeWarning")

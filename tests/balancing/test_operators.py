@@ -4,10 +4,11 @@ import itertools
 
 import numpy as np
 import pytest
-import wwarp
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
+
+import wwarp
 from wwarp._balancing.alignment import Alignment
 from wwarp._balancing.dynamic import DynamicConvolution
 from wwarp._balancing.harlan import Linearised

@@ -2,8 +2,9 @@
 
 import numpy as np
 import pytest
-import wwarp
 from numpy.testing import assert_allclose
+
+import wwarp
 
 MODEL = wwarp.model_residual(n1=400, n2=12, n3=5, gradient=0.3)
 OUTPUTS = ["wavelets", "spikes", "refl", "flat", "model", "resid", "misfit"]

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+
 import wwarp
 
 BOOK = Path(__file__).parents[2] / "book"

@@ -13,7 +13,7 @@ SHIFT = 0.012 * np.sin(np.pi * TIME / 2) ** 2 + 0.004
 FLOW = """
 from rsf.proj import *
 project.PrependENVPath("PATH", {programs!r})
-Flow("ps", None, "spike n1=600 n2=8 k1=201,401 nsp=2 | ricker1 frequency=15 | noise seed=1 var=1e-6")
+Flow("ps", None, "spike n1=600 n2=8 k1=301 | ricker1 frequency=15 | noise seed=1 var=.001")
 Flow("warp", "ps", 'window n1=250 | math output="2*x1+x2*x1/10"')
 job = "sfwarpwav warp=${{SOURCES[1]}} | scale dscale=2 | sfppscond rect2=0"
 Flow("serial", "ps warp", job)

@@ -2,11 +2,12 @@
 
 import numpy as np
 import pytest
-import wwarp
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy import signal
+
+import wwarp
 from wwarp._models.events import place_events
 from wwarp._models.pulses import ricker
 from wwarp._models.well import aki_richards

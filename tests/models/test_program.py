@@ -2,8 +2,9 @@
 
 import numpy as np
 import pytest
-import wwarp
 from numpy.testing import assert_allclose
+
+import wwarp
 
 PAIR = "pp=pp.rsf warpout=warp.rsf vpvsout=vpvs.rsf ideal=ideal.rsf ppwav=c.rsf pswav=d.rsf"
 

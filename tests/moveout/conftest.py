@@ -2,6 +2,7 @@ import functools
 
 import numpy as np
 import pytest
+
 import wwarp
 
 

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+
 import wwarp
 from wwarp._core import WwarpWarning
 

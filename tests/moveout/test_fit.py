@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
-import wwarp
 from hypothesis import given, settings
 from hypothesis import strategies as st
+
+import wwarp
 from wwarp import InputError, Moveout, Sampling, estimate_moveout_wavelet
 from wwarp._core import WwarpWarning
 from wwarp._moveout.gather_model import Design, GatherModel

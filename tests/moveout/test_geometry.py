@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+
 from wwarp import InputError, Moveout, Sampling
 
 TIME = Sampling(400, 0.004)

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+
 import wwarp
 
 TIME = wwarp.Sampling(501, 0.004, 0.1)

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+
 import wwarp
 
 NMO = "velocity=v.rsf half=n"

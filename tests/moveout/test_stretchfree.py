@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
-import wwarp
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import signal
+
+import wwarp
 from wwarp import InputError, Moveout, Sampling, Wavelet, nmo_without_stretch
 from wwarp._core import WwarpWarning
 

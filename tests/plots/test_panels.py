@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+
 from wwarp import InputError, Layer, Panel, Sampling, plot_panels
 
 TIME, LAGS = Sampling(100, 0.004), Sampling(81, 0.004, -0.16)

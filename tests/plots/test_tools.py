@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+
 from wwarp import InputError, Sampling, edit_traces, measure
 from wwarp._tools.editing import stacked
 

@@ -6,6 +6,7 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 from types import SimpleNamespace
 
 import pytest
+
 from wwarp import InputError, open_data
 from wwarp._segy import opendata
 

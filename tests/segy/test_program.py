@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 import segyio
+
 import wwarp
 from wwarp._segy.gathers import Fold
 

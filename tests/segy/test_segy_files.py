@@ -5,9 +5,10 @@ import struct
 import numpy as np
 import pytest
 import segyio
-import wwarp
 from hypothesis import given, settings
 from hypothesis import strategies as st
+
+import wwarp
 from wwarp import InputError, Sampling
 
 TIME = Sampling(50, 0.002, 0.1)

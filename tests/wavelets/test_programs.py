@@ -2,8 +2,9 @@
 
 import numpy as np
 import pytest
-import wwarp
 from scipy import signal
+
+import wwarp
 
 PAIR = "other=pp.rsf warp=warp.rsf"
 PROGRAMS = ["sfgnwav nb=7", "sfcycwav", "sfonewav", "sfshapewav"]

@@ -8,10 +8,11 @@ from operator import add
 
 import numpy as np
 import pytest
-import wwarp
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import linalg
+
+import wwarp
 from wwarp._wavelets.design import Pair, tapered
 from wwarp._wavelets.exact import ExactObjective
 from wwarp._wavelets.objective import Objective

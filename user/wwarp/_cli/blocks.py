@@ -75,4 +75,4 @@ class Task:
         try:
             return self.function(*blocks, **({"span": self.span} if self.located else {}))
         except InputError as error:
-            raise error.shifted(self.span.low * self.group) from None
+            raise error._shifted(self.span.low * self.group) from None

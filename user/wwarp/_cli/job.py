@@ -94,7 +94,7 @@ class Job(Streamer):
             writer.write(values)
 
     def file(self, path: str) -> str:
-        """Where to write an output that is not RSF: a name with the same suffix, moved at the end."""
+        """Where to write an output that is not RSF: a hidden name with the same suffix."""
         if _is_device(path):
             return path
         final = os.path.realpath(path)

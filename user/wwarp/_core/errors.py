@@ -16,7 +16,7 @@ class InputError(ValueError):
         super().__init__(message)
         self.trace = trace
 
-    def shifted(self, start: int) -> "InputError":
+    def _shifted(self, start: int) -> "InputError":
         """This error, for a block that began at trace `start` of a larger whole."""
         return InputError(self.args[0], None if self.trace is None else self.trace + start)
 

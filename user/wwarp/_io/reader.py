@@ -53,7 +53,7 @@ class Traces:
         try:
             require_finite(traces, self.name)
         except InputError as error:
-            raise error.shifted(start) from None
+            raise error._shifted(start) from None
         return traces
 
 
@@ -129,7 +129,7 @@ class Reader:
         return np.concatenate([self.read(index, index + 1) for index in indices])
 
     def spool(self) -> "Reader":
-        """Copy a pipe to scratch space, so that it can be read in any order. Call before reading."""
+        """Copy a pipe to scratch space, to be read in any order. Call before reading."""
         pipe = self.traces.source
         if isinstance(pipe, _Pipe):
             self._spool(iter(lambda: pipe.stream.read(_CHUNK), b""), pipe.dtype)

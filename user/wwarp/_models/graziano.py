@@ -30,7 +30,9 @@ def model_impulses(*, wavelets: int = 0, nsr: float = 0.0, seed: int = 1) -> Mod
     """
     n = 481
     times, sizes = np.array([[80.0, 160.0]]), np.array([1.0, -1.0])
-    earth = Earth(times, 2 * times, sizes, sizes, 2.0 * np.arange(n)[None], np.full((1, n), 3.0))
+    earth = Earth(
+        times, 2 * times, sizes, sizes, np.arange(0.0, 2 * n, 2)[None], np.full((1, n), 3.0)
+    )
     pair = record(earth, *_pulses(wavelets), n)
     return with_noise(pair, nsr * rms(pair.pp), nsr * rms(pair.ps), seed)
 

@@ -83,7 +83,9 @@ def _zero_phase_pulse(traces: NDArray[np.floating]) -> Pulse:
     amplitude = np.sqrt(np.mean(np.abs(np.fft.rfft(traces, length)) ** 2, axis=0))
     lags = np.arange(-_HALF, _HALF + 1)
     values = np.fft.irfft(amplitude / amplitude.max())[lags] * np.hanning(lags.size)
-    return lambda frequency: np.cos(2 * np.pi * np.outer(frequency, lags)) @ values + 0j
+    return lambda frequency: np.asarray(
+        np.cos(2 * np.pi * np.outer(frequency, lags)) @ values, complex
+    )
 
 
 def _mean_frequency(pulse: Pulse) -> float:

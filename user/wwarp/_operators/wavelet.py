@@ -137,7 +137,7 @@ def _spiking_filter(values: Array, first: int, n: int, eps: float) -> Array:
 
 
 def warn_of_noise(traces: Array, wavelet: Wavelet, eps: float) -> None:
-    """Warn if the traces hold much more than `eps` of their peak power where the wavelet does not."""
+    """Warn if the traces hold much more than `eps` of their power outside the wavelet's band."""
     size = max(traces.shape[-1], wavelet.n)
     rows = traces.reshape(-1, traces.shape[-1]).astype(np.float64) * np.hanning(traces.shape[-1])
     power = (np.abs(np.fft.rfft(rows, size)) ** 2).mean(0)
