@@ -1,31 +1,106 @@
-"""Warp seismic data without distorting the wavelet."""
+"""Warp seismic data without distorting the wavelet.
+
+Everything that an sf program does is a call here. Arrays have time on their last axis, and a
+`Sampling` describes it. Bad input raises `InputError`, and doubtful input draws a `WwarpWarning`.
+`help(wwarp.NAME)` gives the parameters, the method and its cost.
+"""
 
 from importlib import import_module
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 __version__ = "0.1.0"
+
+# Each subpackage is imported at first use, so a program pays only for what it needs.
+_EXPORTS = {
+    "_core": ("InputError", "Sampling", "WwarpWarning", "set_threads"),
+    "_operators": ("Warp", "Wavelet", "warp_operator", "warp_with_wavelets"),
+    "_velocity": (
+        "frequency_correction",
+        "ps_wavelength",
+        "vpvs_from_warp",
+        "warp_from_picks",
+        "warp_from_vpvs",
+    ),
+    "_conditioning": ("condition",),
+    "_wavelets": (
+        "SingleWavelet",
+        "WaveletDesign",
+        "WaveletEstimate",
+        "WaveletStatistics",
+        "equalise_wavelet",
+        "estimate_wavelet",
+        "estimate_wavelets",
+        "shaping_filter",
+        "solve_wavelets",
+        "wavelet_statistics",
+    ),
+    "_registration": (
+        "Match",
+        "Registration",
+        "Ties",
+        "WarpLimits",
+        "dynamic_warp",
+        "invert_vpvs",
+        "local_similarity",
+        "match_images",
+        "register_images",
+    ),
+    "_balancing": ("BalancedGather", "balance_wavelets"),
+    "_moveout": (
+        "Compression",
+        "Extraction",
+        "Moveout",
+        "MoveoutWavelet",
+        "compress_wavelet",
+        "estimate_moveout_wavelet",
+        "extract_wavelet",
+        "nmo_without_stretch",
+        "two_point_matrix",
+    ),
+    "_models": (
+        "ModelledGather",
+        "ModelledPair",
+        "WellLogs",
+        "model_blocky",
+        "model_cmp",
+        "model_from_image",
+        "model_impulses",
+        "model_residual",
+        "model_survey",
+        "model_thesis",
+        "model_thomas",
+        "model_well",
+        "read_las",
+    ),
+    "_plots": ("Layer", "Panel", "plot_match", "plot_panels"),
+    "_segy": ("SegyData", "open_data", "read_segy", "write_segy"),
+    "_tools": ("edit_traces", "measure"),
+}
 
 if TYPE_CHECKING:
     from ._balancing import *  # noqa: F403
     from ._conditioning import *  # noqa: F403
     from ._core import InputError as InputError
     from ._core import Sampling as Sampling
+    from ._core import WwarpWarning as WwarpWarning
+    from ._core import set_threads as set_threads
     from ._models import *  # noqa: F403
     from ._moveout import *  # noqa: F403
     from ._operators import *  # noqa: F403
     from ._plots import *  # noqa: F403
     from ._registration import *  # noqa: F403
     from ._segy import *  # noqa: F403
+    from ._tools import *  # noqa: F403
     from ._velocity import *  # noqa: F403
     from ._wavelets import *  # noqa: F403
 else:
+    __all__ = sorted(name for names in _EXPORTS.values() for name in names)
 
-    def __getattr__(name):
-        for package in sorted(Path(__file__).parent.glob("_*/__init__.py")):
-            if package.parent.name not in ("_cli", "_book") and f'"{name}"' in package.read_text():
-                module = import_module(f"wwarp.{package.parent.name}")
-                if name in getattr(module, "__all__", ()):
-                    globals()[name] = getattr(module, name)
-                    return globals()[name]
+    def __getattr__(name: str) -> object:
+        for package, names in _EXPORTS.items():
+            if name in names:
+                return getattr(import_module(f"wwarp.{package}"), name)
         raise AttributeError(f"module 'wwarp' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]
