@@ -66,7 +66,7 @@ class Cells:
     def nearest(self, traces: Array) -> Index:
         """The cell whose centre is nearest to each trace."""
         index = np.round((traces - self.centres[0]) / self.step).astype(np.intp)
-        return np.clip(index, 0, self.count - 1)
+        return np.asarray(np.clip(index, 0, self.count - 1), np.intp)
 
     def every(self, stride: int) -> tuple["Cells", slice]:
         count = max(1, -(-self.count // stride))
