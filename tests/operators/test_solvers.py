@@ -50,3 +50,15 @@ def test_smoothing_is_an_exponential_mean_of_live_traces(seed, count, width):
     expected = live * (weights @ image) / np.maximum(weights @ live, 1e-300)
     smooth = wwarp.condition(image, wwarp.Sampling(7), rect2=width, gain=0)
     np.testing.assert_allclose(smooth, expected, atol=1e-10)
+
+
+@given(seeds, st.integers(1, 90), st.floats(1, 30))
+def test_gain_divides_by_an_exponential_rms_of_live_samples(seed, n, width):
+    rng = np.random.default_rng(seed)
+    live = np.arange(n) >= rng.integers(0, n + 1, (3, 1))
+    image = rng.uniform(0.1, 5, (3, n)) * live
+    decay = min(np.roots([width**2, -2 * width**2 - 2, width**2]))
+    weights = linalg.toeplitz(decay ** np.arange(n))
+    expected = image * np.sqrt((live @ weights) / np.maximum(image**2 @ weights, 1e-300))
+    gained = wwarp.condition(image, wwarp.Sampling(n), rect2=0, gain=width)
+    np.testing.assert_allclose(gained, expected, atol=1e-10)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wwarp._core import Array, InputError, Mask, Sampling, as_traces, for_blocks, live_samples
-from wwarp._kernels.exponential import smooth
+from wwarp._kernels.exponential import divide_by_rms, smooth
 
 RECT2 = 2.0
 GAIN = 0.4
@@ -51,9 +51,10 @@ def condition(
     result = live_average(data, live, lateral)
     if gain > 0:
         rows, masks = result.reshape(-1, sampling.n), live.reshape(-1, sampling.n)
+        decay = _decay(gain / abs(sampling.d))
 
         def apply_gain(block: slice) -> None:
-            rows[block] = _unit_rms(rows[block], masks[block], gain / abs(sampling.d))
+            divide_by_rms(rows[block], masks[block].view(np.uint8), decay, _MOST_BOOST**-2)
 
         for_blocks(apply_gain, len(rows), _BLOCK_SAMPLES // sampling.n)
     return result
@@ -67,7 +68,11 @@ def live_average(values: Array, live: Mask, widths: list[tuple[int, float]]) -> 
             shape = (math.prod(values.shape[:axis]), values.shape[axis], -1)
             for sums in (total, weight):
                 smooth(sums.reshape(shape), _decay(width))
-    return np.asarray(np.divide(total, weight, out=np.zeros_like(total), where=live))
+    # Adding one to the weights of dead samples avoids 0/0; their values are then cleared.
+    weight += ~live
+    total /= weight
+    total *= live
+    return total
 
 
 def reach(width: float) -> int:
@@ -79,9 +84,3 @@ def _decay(width: float) -> float:
     """The a for which weights a^|k| have this standard deviation."""
     variance = min(max(width, 1e-3), 1e6) ** 2
     return variance / (1 + variance + math.sqrt(1 + 2 * variance))
-
-
-def _unit_rms(traces: Array, live: Mask, width: float) -> Array:
-    power = np.square(traces, dtype=np.float64)
-    floor = power.mean(-1, keepdims=True) / _MOST_BOOST**2 + np.finfo(np.float64).tiny
-    return np.asarray(traces / np.sqrt(np.maximum(live_average(power, live, [(-1, width)]), floor)))

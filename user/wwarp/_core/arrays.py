@@ -41,8 +41,10 @@ def as_traces(values: ArrayLike, name: str, n: int | None = None) -> Array:
 
 def live_samples(traces: Array) -> Mask:
     """False on dead traces and in the mutes: the exact zeros that begin and end each trace."""
+    if traces[..., 0].all() and traces[..., -1].all():
+        return np.ones(traces.shape, bool)
     nonzero = traces != 0
-    first = nonzero.argmax(-1)[..., None]
-    end = traces.shape[-1] - nonzero[..., ::-1].argmax(-1)[..., None]
-    index = np.arange(traces.shape[-1])
+    first = nonzero.argmax(-1)[..., None].astype(np.int32)
+    end = traces.shape[-1] - nonzero[..., ::-1].argmax(-1)[..., None].astype(np.int32)
+    index = np.arange(traces.shape[-1], dtype=np.int32)
     return np.asarray((index >= first) & (index < end) & nonzero.any(-1, keepdims=True))
