@@ -5,12 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from wwarp._core import Array, Mask
+from wwarp._operators.gradients import conjugate_gradients
 
 from .dynamic import DynamicConvolution, between_knots
 from .normalise import keep_phase, live_rms
 from .reflectivity import Reflectivity
 from .settings import Estimate, Settings
-from .solves import conjugate_gradients, improve_reflectivity, wavelet_change
+from .solves import improve_reflectivity, wavelet_change
 
 EPS = 0.001
 

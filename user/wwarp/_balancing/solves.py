@@ -1,51 +1,14 @@
 """The three linear problems of balancing, each by conjugate gradients."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from wwarp._core import Array
+from wwarp._operators.gradients import batch_dots, conjugate_gradients
 
 from .dynamic import DynamicConvolution
 from .reflectivity import TINY, Reflectivity
 
-Operator = Callable[[Array], Array]
 _TOLERANCE = 0.01
-
-
-def conjugate_gradients(
-    normal: Operator,
-    side: Array,
-    steps: int,
-    precondition: Operator = np.asarray,
-    enough: Array | float = 0.0,
-) -> Array:
-    """Approach the solution of normal(x) = side from zero; each side[j] is a problem of its own.
-
-    A problem stops after `steps`, or once the energy of its residual is down to `enough`.
-    """
-    solution, residual = np.zeros_like(side), side.copy()
-    direction = precondition(residual).copy()
-    size = _dots(residual, direction)
-    enough = enough + 1e-12 * size + TINY
-    for _ in range(steps):
-        going = size > enough
-        if not going.any():
-            break
-        image = normal(direction)
-        length = going * size / np.maximum(_dots(direction, image), TINY)
-        solution += length * direction
-        residual -= length * image
-        descent = precondition(residual)
-        previous, size = size, _dots(residual, descent)
-        direction *= going * size / np.maximum(previous, TINY)
-        direction += descent
-    return solution
-
-
-def _dots(a: Array, b: Array) -> Array:
-    products = a.reshape(len(a), 1, -1) @ b.reshape(len(b), -1, 1)
-    return products.reshape(-1, *[1] * (a.ndim - 1))
 
 
 def improve_reflectivity(
@@ -121,6 +84,6 @@ def deconvolve(
 
     start = model.to_reflectivity(wavelets, data) / power
     side = model.to_reflectivity(wavelets, data - live * model.forward(wavelets, start))
-    enough = _TOLERANCE**2 * _dots(data, data)
+    enough = _TOLERANCE**2 * batch_dots(data, data, len(data))
     start += conjugate_gradients(normal, side, steps, lambda x: x / power, enough)
     return np.asarray(live * start)

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from wwarp._core import Array
+from wwarp._operators.gradients import conjugate_gradients
 
 from .attributes import Attribute
 from .frames import within_live
-from .gradients import conjugate_gradients
 from .limits import WarpLimits
 from .normal import Bending, Design
 from .spline import Basis, along, limit_steps
@@ -122,11 +122,15 @@ class Descent:
             bending = (self.mu + self.stiffness) * self.bending(c)
             return np.asarray(data(c) + bending + self._anchored(c) + pressure)
 
-        step = conjugate_gradients(hessian, precondition, downhill, 0.02, 50)
+        step = conjugate_gradients(
+            hessian, downhill, 50, precondition, tolerance=0.02, batched=False
+        )
         low, high = self.bounds
         slack, change = 1e-3 * (high - low), np.diff(step)
         leaving = ((rises < low + slack) & (change < 0)) | ((rises > high - slack) & (change > 0))
         if not leaving.any():
             return step
         held = leaving * (100 * mean.diagonal().mean() / rises[..., 0].size)
-        return conjugate_gradients(hessian, precondition, downhill, 0.02, 100)
+        return conjugate_gradients(
+            hessian, downhill, 100, precondition, tolerance=0.02, batched=False
+        )

@@ -4,8 +4,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from wwarp._core import Array
+from wwarp._operators.gradients import Operator
 
-from .gradients import Operator
 from .spline import Basis, along
 
 _GRAM_POINTS = 8

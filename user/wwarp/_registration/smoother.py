@@ -11,8 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from wwarp._core import Array
+from wwarp._operators.gradients import conjugate_gradients
 
-from .gradients import conjugate_gradients
 from .priors import Priors
 from .spline import Basis, Index, along
 
@@ -140,7 +140,9 @@ class Smoother:
         def precondition(residual: Array) -> Array:
             return self._by_band(self.inverses, residual)
 
-        return conjugate_gradients(apply, precondition, side, tolerance, 400)
+        return conjugate_gradients(
+            apply, side, 400, precondition, tolerance=tolerance, batched=False
+        )
 
 
 def _modes(n: int) -> Array:
