@@ -162,3 +162,13 @@ def test_filters_from_half_of_a_shot_record_serve_the_other_half(sf, field):
 
     assert correlation("plain.rsf") == pytest.approx(0.39, abs=0.02)
     assert correlation("matched.rsf") >= 0.55
+
+
+@pytest.mark.parametrize("seed", [2, 4])
+def test_the_estimated_wavelets_repeat_the_output_in_noise(sf, cases, seed):
+    case = cases.survey(seed=seed, nx=24)
+    cases.save(case, sf.folder)
+    sf("sfgnwav < ps.rsf other=pp.rsf warp=warp.rsf nb=23 ppwav=a.rsf pswav=b.rsf > out.rsf")
+    assert not sf("sfwarpwav < ps.rsf warp=warp.rsf ppwav=a.rsf pswav=b.rsf > again.rsf").stderr
+    output, again = sf.read("out.rsf"), sf.read("again.rsf")
+    assert np.linalg.norm(again - output) < 0.25 * np.linalg.norm(output)

@@ -3,8 +3,8 @@
 
 Deconvolves the input's wavelet, warps with an anti-aliased sinc, and convolves the output's
 wavelet: CSBg with two wavelets, CSAg with one, and the plain warp Sg with none. sfgnwav and
-sfppsmatch estimate the wavelets; a file with a knot axis varies with time. Prefer their psinv= to
-pswav=, whose inverse needs a damping that suits the noise.
+sfppsmatch estimate the wavelets; a file with a knot axis varies with time. Their psinv= repeats
+their output exactly; pswav= is inverted with a damping that must suit the noise.
 
 Output sampling is that of other=, else of the warp file, else n1= d1= o1=, else what covers the
 input. With adj=y the input lies in output time, and other= or n1= d1= o1= describe the result.
@@ -28,7 +28,7 @@ from wwarp._cli.warp_files import (
 from wwarp._cli.wavelet_files import read_wavelet
 from wwarp._core import Array
 from wwarp._operators import warp_with_wavelets
-from wwarp._operators.wavelet import INVERSE_EPS, warn_of_noise
+from wwarp._operators.wavelet import warn_of_noise
 from wwarp._operators.with_wavelets import filter_pair
 
 
@@ -38,7 +38,7 @@ class Options(WarpOptions, OutputAxisOptions, ClusterOptions):
     psinv = Reads(None, "inverse of the input's wavelet, b")
     pswav = Reads(None, "instead of psinv=: the input's wavelet, d")
     wavelet = Reads(None, "instead of those three: one wavelet for both sides")
-    eps = Float(INVERSE_EPS, "damping of the inverse of pswav= or wavelet=, of its peak power", 0)
+    eps = Float(None, "damping in inverting pswav= or wavelet=; by default its inveps, or 1e-4", 0)
     scale = Bool(True, "multiply by the slope of the warp, which keeps an impulse's amplitude")
     adj = Bool(False, "apply the adjoint")
 
@@ -58,8 +58,8 @@ def run(par: Options, job: Job) -> None:
     c, b = filter_pair(ppwav, psinv, pswav, wavelet, par.eps)
     namer = other if other or par.adj else warp.file
     output = job.stdout(output_axes(data, source if par.adj else target, namer))
-    if pswav and data.seekable and not par.adj and "eps" not in par.given:
-        warn_of_noise(data.probe(), pswav, par.eps)
+    if pswav and data.seekable and not par.adj and par.eps is None:
+        warn_of_noise(data.probe(), pswav)
     apply = partial(warp_with_wavelets, ppwav=c, psinv=b, scale=par.scale, adjoint=par.adj)
     job.transform(partial(warp_block, apply, warp.recipe), [data, warp.feed], [output])
 

@@ -25,7 +25,6 @@ from wwarp._cli.selection import Selection
 from wwarp._cli.wavelet_files import read_wavelet
 from wwarp._core import Array, InputError, Sampling, parallel_stream
 from wwarp._io import Axis, Reader
-from wwarp._operators.wavelet import INVERSE_EPS
 from wwarp._tools.editing import Norm, edit_traces, nmo_times, on_axis, stacked
 
 
@@ -41,7 +40,7 @@ class Options(CommonOptions):
     minus = Reads(None, "traces to subtract: as many as are selected, or one")
     wavelet = Reads(None, "a wavelet to convolve")
     inv = Bool(False, "deconvolve it instead")
-    eps = Float(INVERSE_EPS, "damping of that inverse, of the wavelet's peak power", 0)
+    eps = Float(None, "damping of that inverse; by default the file's inveps, or 1e-4", 0)
     tpow = Float(0.0, "multiply by this power of time")
     flo = Float(None, "low corner of a zero-phase band-pass, in Hz", 0)
     fhi = Float(None, "its high corner", 0)

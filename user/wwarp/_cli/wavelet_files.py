@@ -1,4 +1,7 @@
-"""Wavelets as RSF: lags on axis 1, from o1, and the times of any knots on axis 2."""
+"""Wavelets as RSF: lags on axis 1, from o1, and the times of any knots on axis 2.
+
+The key inveps holds the damping that suits the wavelet's inverse.
+"""
 
 from collections.abc import Sequence
 
@@ -8,7 +11,7 @@ from numpy.typing import ArrayLike
 from wwarp._core import InputError, Sampling
 from wwarp._io import Axis
 from wwarp._operators import Wavelet
-from wwarp._operators.wavelet import MAX_LENGTH, require_interval
+from wwarp._operators.wavelet import INVERSE_EPS, MAX_LENGTH, require_interval
 
 from .job import Job, Keys
 
@@ -41,7 +44,9 @@ def read_wavelet(job: Job, path: str | None, data: Sampling) -> Wavelet | None:
     if not values.any():
         raise InputError(f"{path} is all zeros; give a wavelet")
     try:
-        wavelet = Wavelet(values, round(first), lags.d, knots)
+        wavelet = Wavelet(
+            values, round(first), lags.d, knots, file.header.number("inveps", INVERSE_EPS)
+        )
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     require_interval(wavelet, data, path)
@@ -58,6 +63,7 @@ def save_wavelet(
 ) -> None:
     """Write it, if it is named, in the time unit of standard input."""
     if wavelet is not None:
+        keys = {**(keys or {}), "inveps": wavelet.eps}
         job.save(path, wavelet.values, wavelet_axes(wavelet, job.stdin.axes[0].unit), keys)
 
 

@@ -32,12 +32,15 @@ class Wavelet:
     knots : Sampling, optional
         Times at which each row of `values` holds. Between them the filter is interpolated
         linearly in output time, and beyond them it is held.
+    eps : float
+        The damping that suits its inverse. An estimated wavelet carries one that suits its data.
     """
 
     values: Array
     first: int
     d: float
     knots: Sampling | None = None
+    eps: float = INVERSE_EPS
 
     def __post_init__(self) -> None:
         values = as_traces(self.values, "the wavelet").astype(np.float64)
@@ -96,15 +99,15 @@ class Wavelet:
         sampling = sampling or Sampling(data.shape[-1], self.d)
         return filter_traces(self, data, sampling, onto or sampling, adjoint)
 
-    def inverse(self, n: int | None = None, eps: float = INVERSE_EPS) -> "Wavelet":
+    def inverse(self, n: int | None = None, eps: float | None = None) -> "Wavelet":
         """The damped least-squares inverse, knot by knot.
 
         Parameters
         ----------
         n : int, optional
             Number of coefficients; by default three times this wavelet's, and 121 at least.
-        eps : float
-            Damping, as a fraction of the peak power.
+        eps : float, optional
+            Damping, as a fraction of the peak power; by default the wavelet's own.
 
         Notes
         -----
@@ -113,6 +116,7 @@ class Wavelet:
         assumed. Frequencies weaker than sqrt(eps) of the peak are suppressed, not boosted.
         """
         n = min(max(3 * self.n, 121) | 1, MAX_LENGTH) if n is None else n
+        eps = self.eps if eps is None else eps
         if not 1 <= n <= MAX_LENGTH or not eps >= 0:
             raise InputError(
                 f"no inverse has {n} samples and eps={eps:g}; "
@@ -136,8 +140,9 @@ def _spiking_filter(values: Array, first: int, n: int, eps: float) -> Array:
     return levinson(autocorrelation, np.pad(values, n)[n - first - np.arange(n)])
 
 
-def warn_of_noise(traces: Array, wavelet: Wavelet, eps: float) -> None:
-    """Warn if the traces hold much more than `eps` of their power outside the wavelet's band."""
+def warn_of_noise(traces: Array, wavelet: Wavelet) -> None:
+    """Warn if the traces hold much more power outside the wavelet's band than its eps allows."""
+    eps = wavelet.eps
     size = max(traces.shape[-1], wavelet.n)
     rows = traces.reshape(-1, traces.shape[-1]).astype(np.float64) * np.hanning(traces.shape[-1])
     power = (np.abs(np.fft.rfft(rows, size)) ** 2).mean(0)

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from wwarp._core import Array, InputError, Sampling, as_traces
 
 from .warp import Warp, resample
-from .wavelet import INVERSE_EPS, Wavelet, filter_traces, require_interval
+from .wavelet import Wavelet, filter_traces, require_interval
 
 if TYPE_CHECKING:
     from scipy.sparse.linalg import LinearOperator
@@ -20,7 +20,7 @@ def filter_pair(
     psinv: Wavelet | None,
     pswav: Wavelet | None,
     wavelet: Wavelet | None,
-    eps: float,
+    eps: float | None,
 ) -> tuple[Wavelet | None, Wavelet | None]:
     """The filters (c, b) that any valid choice of wavelets stands for."""
     if wavelet is not None:
@@ -40,7 +40,7 @@ def warp_with_wavelets(
     psinv: Wavelet | None = None,
     pswav: Wavelet | None = None,
     wavelet: Wavelet | None = None,
-    eps: float = INVERSE_EPS,
+    eps: float | None = None,
     scale: bool = True,
     adjoint: bool = False,
 ) -> Array:
@@ -57,7 +57,7 @@ def warp_with_wavelets(
         The inverse b of the input's wavelet, convolved before the warp; or that wavelet d itself.
     wavelet : Wavelet, optional
         One wavelet for both sides, in place of the three above.
-    eps : float
+    eps : float, optional
         Damping of the inverse of `pswav` or `wavelet`; see `Wavelet.inverse`.
     scale : bool
         Multiply by the warp's slope, which keeps the amplitude of an impulse.
@@ -94,7 +94,7 @@ def warp_operator(
     psinv: Wavelet | None = None,
     pswav: Wavelet | None = None,
     wavelet: Wavelet | None = None,
-    eps: float = INVERSE_EPS,
+    eps: float | None = None,
     scale: bool = True,
     ntraces: int | None = None,
 ) -> "LinearOperator":

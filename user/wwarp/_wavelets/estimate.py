@@ -1,7 +1,7 @@
 """Two wavelets from two images: the public calls."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,11 +11,11 @@ from wwarp._operators import Warp, Wavelet
 
 from .bands import half_width, inverse_half_width
 from .design import WaveletDesign
-from .inverse import InBandInverse
+from .inverse import InBandInverse, inverse_damping
 from .methods import METHODS, Outcome, fit_as_in_thesis, fit_by_projection, with_attenuation
 from .selection import Search
 from .settings import centred_values, check_search, length_to_hold
-from .statistics import WaveletStatistics, final_sums, warn_if_constant, wavelet_statistics
+from .statistics import Sums, WaveletStatistics, final_sums, warn_if_constant, wavelet_statistics
 
 # Below this share of the PP energy, a fit is mostly chance.
 _LEAST_EXPLAINED = 0.1
@@ -32,7 +32,7 @@ class WaveletEstimate:
         in its units. The largest coefficient of b is 1 or -1, and the largest of c is positive.
     pswav : Wavelet
         The PS wavelet d within the band of the data. In noise it is not the inverse of `psinv`,
-        which also suppresses that noise.
+        which also suppresses that noise; but its own `inverse()` is damped to come close.
     ppband, psband : Wavelet or None
         Half-widths of 95% bands on the shapes of c and d.
     misfit : array
@@ -201,12 +201,13 @@ def solve_wavelets(
             f"the PS data predict only {max(outcome.explained, 0):.0%} of the PP energy, so the "
             "wavelets may mean little; check the warp and the design window"
         )
-    return _described(outcome, statistics, ppwav, ppphase, bands)
+    return _described(outcome, statistics, sums, ppwav, ppphase, bands)
 
 
 def _described(
     outcome: Outcome,
     statistics: WaveletStatistics,
+    sums: Sums,
     ppwav: Wavelet | None,
     ppphase: float | None,
     bands: bool,
@@ -226,16 +227,18 @@ def _described(
         pswav = np.where(np.arange(design.nc) == design.nc // 2, 1 / b.sum(1, keepdims=True), 0)
     else:
         pswav = invert(b)
+    psinv, squeeze = outcome.psinv / scale, sums.mean_slope * statistics.target.d / source.d
+    eps, gain = inverse_damping(pswav, psinv, c, sums.levels[0].ps, squeeze)
     ppband = psband = None
     if bands and solution.errors is not None:
         b_errors, c_errors = np.split(solution.errors, [b.size], 1)
         b_errors = b_errors.reshape(-1, *b.shape) / scale
         ppband = Wavelet.centred(half_width(c, c_errors * scale), statistics.target.d)
-        psband = in_ps_time(inverse_half_width(invert, b, b_errors))
+        psband = in_ps_time(gain * inverse_half_width(invert, b, b_errors))
     return WaveletEstimate(
         ppwav or Wavelet.centred(c, statistics.target.d),
-        in_ps_time(outcome.psinv / scale),
-        in_ps_time(pswav),
+        in_ps_time(psinv),
+        replace(in_ps_time(gain * pswav), eps=eps),
         ppband,
         psband,
         outcome.misfit,

@@ -8,6 +8,7 @@ from .correlations import centred_lags, fft_length, fourier_matrix, smooth_power
 
 # Where Bg has less than this share of its typical power, b is not inverting anything.
 _WEAK = 0.25
+_DAMPINGS = np.logspace(-5, -0.5, 10)
 
 
 class InBandInverse:
@@ -37,3 +38,25 @@ class InBandInverse:
         inverse = b @ self._fourier.T
         whitened = np.maximum(np.abs(inverse) ** 2 * self._power, self._level)
         return np.fft.irfft(inverse.conj() * self._power / whitened)[..., self._lags]
+
+
+def inverse_damping(
+    d: Array, b: Array, c: Array, ps_lags: Array, squeeze: float
+) -> tuple[float, float]:
+    """The damping at which the inverse of d does most nearly what b does, and its gain over b.
+
+    Frequencies count by the power of the PS data that c passes after the mean `squeeze`.
+    """
+    length = fft_length(8 * max(d.shape[-1], b.shape[-1], len(c), ps_lags.shape[-1]))
+    wavelet, wanted, passed = (x @ fourier_matrix(x.shape[-1], length).T for x in (d, b, c))
+    bins = np.arange(len(passed))
+    weight = smooth_power(ps_lags.sum(0), ps_lags.shape[-1] // 2, length)
+    weight *= np.interp(squeeze * bins, bins, np.abs(passed) ** 2, right=0)
+    power = np.abs(wavelet) ** 2
+    inverses = wavelet.conj() / (power + _DAMPINGS[:, None, None] * power.max(-1, keepdims=True))
+    shared = ((inverses * wanted.conj()).real @ weight).sum(-1)
+    own = (np.abs(inverses) ** 2 @ weight).sum(-1)
+    if not (shared > 0).all():
+        return float(_DAMPINGS[-1]), 1.0
+    best = (shared / np.sqrt(own)).argmax()
+    return float(_DAMPINGS[best]), float(own[best] / shared[best])

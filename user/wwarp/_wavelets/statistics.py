@@ -51,6 +51,10 @@ class Sums:
         return float(np.sqrt(max(square - mean**2, 0)))
 
     @property
+    def mean_slope(self) -> float:
+        return float(np.exp(self.squeeze[1] / self.squeeze[0]))
+
+    @property
     def is_constant(self) -> bool:
         return self.variation < _LEAST_VARIATION
 
