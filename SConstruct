@@ -40,7 +40,7 @@ built = env.Command(
 )
 Default(env.Alias("build", built))
 
-task("test", built, '"$PYTHON" -m pytest --numprocesses=auto')
+task("test", built, 'OPENBLAS_NUM_THREADS=1 "$PYTHON" -m pytest -n auto --dist=worksteal')
 task("check", built, "ruff check .", "ruff format --check .", "mypy")
 env["PREFIX"] = ARGUMENTS.get("prefix")
 task("install", [], PIP + (' --prefix "$PREFIX" .' if env["PREFIX"] else " ."))

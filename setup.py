@@ -1,11 +1,14 @@
 """What pyproject.toml cannot say: an extension per .pyx file, and a program per M*.py file."""
 
+import os
 from pathlib import Path
 
 from Cython.Build import cythonize
 from setuptools import Extension, setup
 
 KERNELS = Path("cython_ext")
+# Unlike CFLAGS, these come last, so they can lower the optimisation.
+OVERRIDES = os.environ.get("WWARP_CFLAGS", "").split()
 
 extensions = [
     Extension(
@@ -13,7 +16,14 @@ extensions = [
         [str(source)],
         include_dirs=[str(KERNELS)],
         depends=sorted(str(header) for header in KERNELS.glob("*.h")),
-        extra_compile_args=["-O3", "-g0", "-fno-math-errno", "-fno-trapping-math", "-Wno-psabi"],
+        extra_compile_args=[
+            "-O3",
+            "-g0",
+            "-fno-math-errno",
+            "-fno-trapping-math",
+            "-Wno-psabi",
+            *OVERRIDES,
+        ],
     )
     for source in sorted(KERNELS.glob("*.pyx"))
 ]
@@ -24,5 +34,6 @@ programs = [
 
 setup(
     ext_modules=cythonize(extensions, build_dir="build", language_level=3),
+    options={"build_ext": {"parallel": os.cpu_count()}},
     entry_points={"console_scripts": programs},
 )

@@ -64,6 +64,7 @@ class Shell:
     def __init__(self, folder):
         self.folder = folder
         self.env = {k: v for k, v in os.environ.items() if not k.endswith("DATAPATH")}
+        self.env.pop("OPENBLAS_NUM_THREADS", None)
         self.env["PATH"] = os.pathsep.join([str(Path(sys.executable).parent), self.env["PATH"]])
         self.env |= {"DATAPATH": "./", "WWARP_OFFLINE": "1"}
         if self.env.get("WWARP_DATA"):

@@ -48,7 +48,7 @@ def test_under_address_sanitizer(tmp_path):
         shutil.copytree(ROOT / name, tmp_path / name, ignore=shutil.ignore_patterns("*.so"))
     for name in ("setup.py", "pyproject.toml", "README.md"):
         shutil.copy(ROOT / name, tmp_path)
-    run("setup.py", "build_ext", "--inplace", cwd=tmp_path, CFLAGS="-fsanitize=address -O1")
+    run("setup.py", "build_ext", "--inplace", cwd=tmp_path, WWARP_CFLAGS="-fsanitize=address -O0")
     variables = {
         "PYTHONPATH": str(tmp_path / "user"),
         "LD_PRELOAD": library,

@@ -12,7 +12,8 @@ ROOT = Path(__file__).resolve().parents[2]
 def test_programs_run_from_a_wheel_made_from_the_sdist(sf):
     litter = shutil.ignore_patterns(".*", "*.so", "*.egg-info", "build", "book", "demo")
     shutil.copytree(ROOT, sf.folder / "source", ignore=litter)
-    sf("python -m build --no-isolation --outdir dist source", timeout=600)
+    # Unoptimised, because only the packaging is on trial.
+    sf("WWARP_CFLAGS=-O0 python -m build --no-isolation --outdir dist source", timeout=600)
     shutil.rmtree(sf.folder / "source")
     subprocess.run([sys.executable, "-m", "venv", "--without-pip", sf.folder / "env"], check=True)
     sf("python -m pip --python env/bin/python install --no-deps --no-index dist/*.whl")
