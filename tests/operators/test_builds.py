@@ -23,7 +23,7 @@ def run(*arguments, cwd=ROOT, **variables):
     result = subprocess.run(
         [sys.executable, *arguments],
         cwd=cwd,
-        env=os.environ | variables,
+        env=os.environ | {"PYTEST_ADDOPTS": ""} | variables,
         capture_output=True,
         text=True,
     )

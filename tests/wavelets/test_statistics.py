@@ -183,3 +183,14 @@ def test_odd_input_gives_finite_filters_or_a_refusal(rows, kind, slope, options)
             assert "; " in str(error) and "NaN" not in str(error)
             return
     assert np.isfinite(found.misfit).all() and found.explained <= 1 + 1e-6
+
+
+def test_the_damping_of_the_ps_wavelet_does_not_depend_on_the_unit_of_time():
+    pair = wwarp.model_survey(n2=16, seed=2)
+
+    def damping(unit):
+        ps, pp = (wwarp.Sampling(axis.n, axis.d * unit) for axis in (pair.ps_time, pair.pp_time))
+        warp = wwarp.Warp(pair.warp * unit, ps, pp)
+        return wwarp.estimate_wavelets(pair.ps, pair.pp, warp, nb=15).pswav.eps
+
+    assert damping(1) == damping(1000) == damping(1e5)

@@ -227,7 +227,7 @@ def _described(
         pswav = np.where(np.arange(design.nc) == design.nc // 2, 1 / b.sum(1, keepdims=True), 0)
     else:
         pswav = invert(b)
-    psinv, squeeze = outcome.psinv / scale, sums.mean_slope * statistics.target.d / source.d
+    psinv, squeeze = outcome.psinv / scale, sums.mean_step / source.d
     eps, gain = inverse_damping(pswav, psinv, c, sums.levels[0].ps, squeeze)
     ppband = psband = None
     if bands and solution.errors is not None:

@@ -58,5 +58,7 @@ def inverse_damping(
     own = (np.abs(inverses) ** 2 @ weight).sum(-1)
     if not (shared > 0).all():
         return float(_DAMPINGS[-1]), 1.0
-    best = (shared / np.sqrt(own)).argmax()
+    likeness = shared / np.sqrt(own)
+    # The smoothed spectrum overstates noise, so take the least damping that does about as well.
+    best = (likeness >= 0.998 * likeness.max()).argmax()
     return float(_DAMPINGS[best]), float(own[best] / shared[best])

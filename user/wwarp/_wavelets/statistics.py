@@ -51,7 +51,8 @@ class Sums:
         return float(np.sqrt(max(square - mean**2, 0)))
 
     @property
-    def mean_slope(self) -> float:
+    def mean_step(self) -> float:
+        """The PS time that a PP sample covers, as a geometric mean."""
         return float(np.exp(self.squeeze[1] / self.squeeze[0]))
 
     @property
