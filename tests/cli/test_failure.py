@@ -52,6 +52,11 @@ def test_a_full_device(sf):
     assert listing(sf) == ["in.rsf"]
 
 
+def test_closed_standard_streams(sf):
+    sf.refuses("sfvpvswarp < in.rsf >&-", "cannot write")
+    sf.refuses("sfvpvswarp inv=y <&- > out.rsf", "cannot read")
+
+
 def test_a_closed_pipe_is_quiet(sf):
     assert not sf.run("sfvpvswarp factor=f.rsf < in.rsf | head -c 10").stderr
     assert listing(sf) == ["in.rsf"]

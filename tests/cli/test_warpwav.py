@@ -49,7 +49,8 @@ def test_dot_test_through_pipes(sf):
     sf.write("c.rsf", rng.standard_normal(9), o1=-0.008)
     sf.write("b.rsf", rng.standard_normal((3, 5)), o1=-0.016, d2=1.4)
     operator = "sfwarpwav warp=warp.rsf ppwav=c.rsf psinv=b.rsf"
-    sf(f"{operator} < x.rsf > ax.rsf; cat y.rsf | {operator} adj=y other=x.rsf > ay.rsf")
+    assert "taken as knot times" in sf(f"{operator} < x.rsf > ax.rsf").stderr
+    sf(f"cat y.rsf | {operator} adj=y other=x.rsf > ay.rsf")
     assert np.vdot(sf.read("ax.rsf"), y) == pytest.approx(np.vdot(x, sf.read("ay.rsf")), rel=1e-4)
 
 

@@ -96,6 +96,7 @@ def test_a_parameter_file_may_not_include_itself(tmp_path):
         "0.5 1.25\n1 2",
         "\ufeffHorizon ties\r\nPP (s),PS (s)\r\n\r\n0.5,1.25\r\n1,2\r\n,\r\n",
         "0,5;1,25\n1;2\n",
+        "Line 7\n----\n０.５ 1.25\n1 2",
         "0,5\t1,25 Top chalk\n1,0\t2,0 # base\n",
         '"0.5", "1.25"\n"1", "2"',
         '2024 picks\n"0,5","1,25"\n"1","2"',
@@ -106,7 +107,21 @@ def test_tables(tmp_path, text):
     assert read_table(str(tmp_path / "t"), 2).tolist() == [[0.5, 1.25], [1, 2]]
 
 
-@pytest.mark.parametrize("text", ["0,5,1,25", "0.5 1.2x\n1 2", "1 2\nthree 4", "1 2 3", "", "0.5"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "0,5,1,25",
+        "0.5 1.2x\n1 2",
+        "1 2\nthree 4",
+        "1 2 3",
+        "",
+        "0.5",
+        "NaN,3\n1,2",
+        "#DIV/0!,3\n1,2",
+        "about 0.4,3.5\n1,2",
+        "1,2\n#N/A,3",
+    ],
+)
 def test_doubtful_tables_are_refused(tmp_path, text):
     (tmp_path / "t").write_text(text)
     with pytest.raises(InputError):

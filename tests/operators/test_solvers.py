@@ -29,7 +29,6 @@ def test_cholesky_dense_and_banded(seed, n, reach):
     band = np.array([padded[i, i : i + reach + 1] for i in range(n)])
     for factor in (Cholesky(np.triu(matrix)), Cholesky(band, banded=True)):
         np.testing.assert_allclose(factor.solve(sides), linalg.solve(matrix, sides.T).T, atol=1e-9)
-        assert factor.log_determinant == pytest.approx(np.linalg.slogdet(matrix)[1])
 
 
 @pytest.mark.parametrize("column", [[1, 2], [0, 0], [1, np.nan], [-1]])

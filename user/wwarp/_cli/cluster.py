@@ -1,6 +1,7 @@
 """Blocks on Dask workers, which must see the same file system under the same paths."""
 
 import logging
+import os
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
@@ -55,6 +56,8 @@ class Cluster:
         target = self._address
         try:
             if target == "local":
+                # After Ctrl-C the tracker frees the workers' semaphores, and need not say so.
+                os.environ.setdefault("PYTHONWARNINGS", "ignore:resource_tracker")
                 target = distributed.LocalCluster(
                     n_workers=thread_count(),
                     threads_per_worker=1,

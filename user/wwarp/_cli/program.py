@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from typing import Any, Generic, NoReturn, TypeVar
 
 from wwarp._core import InputError, WwarpWarning, set_threads
+from wwarp._io.writer import STDOUT, write_fully
 
 from .job import DryRunDone, Job
 from .options import CommonOptions
@@ -167,6 +168,5 @@ def _has_input() -> bool:
 def _exit(status: int, text: str = "") -> NoReturn:
     """Skip the interpreter's slow teardown, which would also wait for threads still at work."""
     with suppress(OSError):
-        sys.stdout.write(text)
-        sys.stdout.flush()
+        write_fully(STDOUT, text.encode())
     os._exit(status)

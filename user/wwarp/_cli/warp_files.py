@@ -66,9 +66,6 @@ class WarpInput:
     def file(self) -> Reader | None:
         return self.feed if isinstance(self.feed, Reader) else None
 
-    def whole(self) -> Warp:
-        return self.recipe(self.feed.read_all() if isinstance(self.feed, Reader) else self.feed)
-
 
 def has_warp(options: WarpOptions) -> bool:
     return any(kind in options.given for kind in _KINDS)
@@ -141,9 +138,7 @@ def _chosen_axis(
     o = given.get("o1", d * np.floor(first / d + 1e-6))
     n = given.get("n1", np.floor((last - o) / d + 1e-3) + 1)
     if not 2 <= n <= MAX_SAMPLES:
-        raise InputError(
-            f"the output would have {n:g} samples a trace; check the warp, d1= and o1="
-        )
+        raise InputError(f"the output would have n1={n:g}; check the warp, d1= and o1=")
     return Sampling(int(n), d, o)
 
 

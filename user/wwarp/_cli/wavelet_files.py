@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wwarp._core import InputError, Sampling
+from wwarp._core import InputError, Sampling, warn
 from wwarp._io import Axis
 from wwarp._operators import Wavelet
 from wwarp._operators.wavelet import INVERSE_EPS, MAX_LENGTH, require_interval
@@ -36,6 +36,10 @@ def read_wavelet(job: Job, path: str | None, data: Sampling) -> Wavelet | None:
         raise InputError(
             f"{path} has {knots.n} traces, and its axis 2 does not hold knot times for these data; "
             "give one trace"
+        )
+    if knots and file.axes[1].label != KNOT_LABEL:
+        warn(
+            f'axis 2 of {path} is taken as knot times; if that is meant, set label2="{KNOT_LABEL}"'
         )
     first = lags.o / lags.d
     if abs(first - round(first)) > 0.01:

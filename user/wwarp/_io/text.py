@@ -3,6 +3,7 @@
 import codecs
 import math
 import re
+import unicodedata
 
 import numpy as np
 
@@ -13,6 +14,9 @@ _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 _DECIMAL_COMMA = re.compile(r"[-+]?\d+,\d+([eE][-+]?\d+)?", re.ASCII)
 # A word runs to white space outside double quotes.
 _WORD = re.compile(r'(?:"[^"]*"|[^\s"])+', re.ASCII)
+# A spreadsheet's #N/A or #DIV/0! is a damaged value, not a comment.
+_COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?]).*")
+_MISSING = re.compile(r"[-+]?(nan|inf|infinity|n/?a|null|#.*)", re.IGNORECASE)
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -88,14 +92,14 @@ def read_table(path: str, columns: int) -> Array:
     """
     rows: list[list[float]] = []
     for number, line in enumerate(read_text(path), 1):
-        fields = _fields(line.partition("#")[0], columns)
+        fields = _fields(_COMMENT.sub("", unicodedata.normalize("NFKC", line)), columns)
         numeric = [bool(_NUMBER.fullmatch(field)) for field in fields]
         if numeric[:columns] == [True] * columns and sum(numeric) == columns:
             rows.append([parse_float(field, f"{path}: value") for field in fields[:columns]])
         elif fields and (rows or not _is_title(fields)):
             raise InputError(
                 f"line {number} of {path} is not {columns} numbers: {line.strip()[:60]!r}; "
-                "separate the columns with blanks or semicolons if it has decimal commas"
+                "mend it, make it a # comment, or put semicolons between decimal commas"
             )
     if not rows:
         raise InputError(f"{path} holds no rows of numbers; give {columns} on each line")
@@ -110,5 +114,7 @@ def _fields(line: str, columns: int) -> list[str]:
 
 
 def _is_title(fields: list[str]) -> bool:
-    """A damaged first row must not pass for a title, so a title needs a word of its own."""
-    return not is_number(fields[0]) or (len(fields) > 1 and fields[1][:2].isalpha())
+    """A damaged first row must not pass for a title: that has words, and whole numbers at most."""
+    if _MISSING.fullmatch(fields[0]) or any(is_number(f) and "." in f for f in fields):
+        return False
+    return any(field[:2].isalpha() for field in fields) or not any(map(is_number, fields))

@@ -40,8 +40,3 @@ class Cholesky:
         solutions = np.array(sides, np.float64, order="C")
         cholesky.solve(self._upper, self._banded, solutions.reshape(-1, solutions.shape[-1]))
         return solutions
-
-    @property
-    def log_determinant(self) -> float:
-        diagonal = self._upper[:, 0] if self._banded else self._upper.diagonal()
-        return 2 * float(np.log(diagonal).sum())
