@@ -23,5 +23,6 @@ def test_programs_run_from_a_wheel_made_from_the_sdist(sf):
     assert str(site) in sf("env/bin/python -c 'import wwarp; print(wwarp.__file__)'").stdout
     installed = {path.name for path in (sf.folder / "env/bin").glob("sf*")}
     assert installed == {f"sf{path.stem[1:]}" for path in (ROOT / "user/wwarp").glob("M*.py")}
-    sf("env/bin/sfwwsynth n1=250 n2=12 pp=pp.rsf | env/bin/sfppsmatch other=pp.rsf > out.rsf")
+    sf("env/bin/sfwwsynth n1=250 n2=12 pp=pp.rsf > ps.rsf")
+    sf("env/bin/sfppsmatch < ps.rsf other=pp.rsf > out.rsf")
     assert sf.read("out.rsf").shape == (12, 250)
