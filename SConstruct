@@ -43,7 +43,12 @@ Default(env.Alias("build", built))
 task("test", built, 'OPENBLAS_NUM_THREADS=1 "$PYTHON" -m pytest -n auto --dist=worksteal')
 task("check", built, "ruff check .", "ruff format --check .", "mypy")
 env["PREFIX"] = ARGUMENTS.get("prefix")
-task("install", [], PIP + (' --prefix "$PREFIX" .' if env["PREFIX"] else " ."))
+if env["PREFIX"]:
+    # Otherwise pip would first remove wwarp from this Python.
+    task("install", [], PIP + ' --ignore-installed --prefix "$PREFIX" .')
+else:
+    # The copy replaces the link to the checkout, which the next build must restore.
+    task("install", [], PIP + " .", Delete("build/stamp"))
 task("bench", built, '"$PYTHON" -m bench')
 task(
     "docs",
