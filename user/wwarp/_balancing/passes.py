@@ -102,5 +102,5 @@ def _avo_weights(
         )
         for part in (line - flat.fit(aligned), aligned - line)
     )
-    floor = max(np.median(noise[flat.fold > 0]), 1e-4 * gradient.max(), TINY)
+    floor = max(float(np.median(noise[flat.fold > 0])), 1e-4 * float(gradient.max()), TINY)
     return np.asarray(np.sqrt(floor / (floor + gradient)), np.float32)

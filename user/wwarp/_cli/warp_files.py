@@ -92,7 +92,8 @@ def open_warp(
         given = file.time if file else target
         recipe = WarpRecipe(kind, name, given, given, target)
         reached = recipe.times(probe if file else given.filled(value))
-        source = _chosen_axis(options, other, target.d, min(0, reached.min()), reached.max())
+        first, last = min(0.0, float(reached.min())), float(reached.max())
+        source = _chosen_axis(options, other, target.d, first, last)
     else:
         source = data.time
         slope = 1 if file else max(0.5, (1 + value) / 2)

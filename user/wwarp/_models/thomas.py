@@ -144,7 +144,9 @@ def model_thomas(*, example: str = "layers", nsr: float = 0.0, seed: int = 1) ->
 
 def _spectrum(wavelet: Wavelet) -> Pulse:
     lags = wavelet.first + np.arange(wavelet.n)
-    return lambda frequency: np.exp(-2j * np.pi * frequency[:, None] * lags) @ wavelet.values
+    return lambda frequency: np.asarray(
+        np.exp(-2j * np.pi * frequency[:, None] * lags) @ wavelet.values, complex
+    )
 
 
 def _worked(

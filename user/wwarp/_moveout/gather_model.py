@@ -235,7 +235,7 @@ class GatherModel:
     def semblances(self) -> Array:
         """How well the traces stack at each lag of the wavelet; best where its energy lies."""
         stack = self._lagged_stack(self.data, self.seen.astype(np.float64))
-        most = self._lagged_stack(self.data**2, self.seen * self.seen.sum(0, dtype=np.float64))
+        most = self._lagged_stack(self.data**2, np.where(self.seen, self.seen.sum(0), 0.0))
         return np.asarray((stack**2).sum(0) / np.maximum(most.sum(0), 1))
 
     def first_gains(self) -> Array:

@@ -162,7 +162,7 @@ def _silence(powers: Array) -> Array:
 
 def _peaks(powers: Array) -> Array:
     """Evidence from large reflections, which is all that a narrow band preserves."""
-    cubes = _contrast((powers**1.5).sum(1)).max()
+    cubes = float(_contrast((powers**1.5).sum(1)).max())
     trust = _beyond_chance(cubes, _CHANCE_PEAKS * np.sqrt(powers.shape[1]))
     return 4 * trust * _contrast(np.log(powers + 3).sum(1))
 

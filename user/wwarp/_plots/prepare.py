@@ -76,7 +76,7 @@ def _view(panel: Panel) -> View:
     low = min(one.along.min() for one in series) if panel.min1 is None else panel.min1
     high = max(one.along.max() for one in series) if panel.max1 is None else panel.max1
     series = [_scaled(_cropped(one, panel), panel, kind) for one in series]
-    span = (float(low), float(high)) if high > low else (low - 0.5, low + 0.5)
+    span = (float(low), float(high)) if high > low else (float(low) - 0.5, float(low) + 0.5)
     return View(panel, kind, series, span, _range(series, panel, kind))
 
 

@@ -97,7 +97,7 @@ def limit_doubts(field: Field, patches: Patches, constraints: Constraints) -> li
         f"shiftmin={low:g}": shifts < low + near,
         f"shiftmax={high:g}": shifts > high - near,
     }
-    shares = {bound: (on & live).sum() / max(1, live.sum()) for bound, on in bounds.items()}
+    shares = {bound: (on & live).sum() / max(1, int(live.sum())) for bound, on in bounds.items()}
     return [
         f"the warp lies on the bound {bound} at {share:.0%} of the live samples; "
         "widen it if the rocks allow, and distrust the warp there"

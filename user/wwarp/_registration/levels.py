@@ -52,7 +52,7 @@ class Level:
         rms = _rms(traces)
         unit = traces[rms > 0] / rms[rms > 0, None]
         log_rms = float(np.log(rms[rms > 0]).sum())
-        return cls(len(unit), log_rms, (unit**2).sum(0), live_samples(traces).sum(0))
+        return cls(len(unit), log_rms, (unit**2).sum(0), live_samples(traces).sum(0, np.float64))
 
     def __add__(self, other: "Level") -> "Level":
         return Level(

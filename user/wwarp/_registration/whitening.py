@@ -151,8 +151,8 @@ def _whitening_filter(cells: Array) -> tuple[Array, Array, float]:
     cycles = np.fft.rfftfreq(cells.shape[-1] - 1)
     # Differencing removed any drift; weighting undoes its tilt at all but the lowest frequencies.
     power /= np.sin(np.pi * cycles) ** 2 + (8 * np.pi / cells.shape[-1]) ** 2
-    length = _FRAME_PERIODS / np.average(cycles, weights=power)
-    length = 2 * int(np.clip(length, 16, cells.shape[-1] // 2) // 2)
+    wanted = _FRAME_PERIODS / np.average(cycles, weights=power)
+    length = 2 * int(np.clip(wanted, 16, cells.shape[-1] // 2) // 2)
     frames = sliding_window_view(cells, length, -1)[..., :: length // 2, :]
     spectra = np.fft.rfft(frames * np.hanning(length + 2)[1:-1].astype(np.float32))
     energy = np.mean(np.abs(spectra) ** 2, (1, 3), keepdims=True)

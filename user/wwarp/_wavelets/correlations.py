@@ -1,13 +1,14 @@
 """Lagged correlations of S D^k g and f: all that a bilinear fit needs of the data."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from wwarp._core import Array
 
-Spectra = NDArray[np.complex128]
+Spectra = NDArray[np.complexfloating[Any, Any]]
 
 # Channels whose cross-spectra are formed at once; bounds memory, and skips the lower triangle.
 _ROWS = 12

@@ -76,7 +76,8 @@ class SharedReflectivity:
         self._ps_length = fft_length(pair.source.n + 2 * design.longest)
         self._pp_length = fft_length(pair.target.n + design.nc)
         ps_weights = tapered(pair.ps_usable(usable), design.nc)
-        self._ps_count, self._pp_count = (ps_weights**2).sum(), (self._weights**2).sum()
+        self._ps_count = float((ps_weights**2).sum())
+        self._pp_count = float((self._weights**2).sum())
         ps, pp = ps_weights * pair.ps, self._weights * pair.pp
         self._ps_rms = float(np.sqrt((ps**2).sum() / self._ps_count))
         self._pp_rms = float(np.sqrt((pp**2).sum() / self._pp_count))
