@@ -6,14 +6,13 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from io import BytesIO
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any
 
 from .._core import InputError, warn
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-Format = Literal["pdf", "png", "svg"]
 
 # After black, Okabe and Ito's colours, which stay apart for colour-blind readers.
 PENS = ("black", "#d55e00", "#0072b2", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#777777")
