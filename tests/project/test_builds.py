@@ -64,7 +64,7 @@ def test_a_wheel_made_from_the_sdist(sf):
     build_distributions(sf, "-O0" + " -fsanitize=address" * bool(library))
     with tarfile.open(*sf.folder.glob("dist/*.tar.gz")) as sdist:
         held = {name.partition("/")[2] for name in sdist.getnames()}
-    patterns = ("tests/**/*.py", "tests/released/files/*", "docs/*", "book/*/SConstruct", "*.cff")
+    patterns = ("tests/**/*.py", "tests/released/**/*.rsf*", "docs/*", "book/*/SConstruct", "*.cff")
     wanted = {str(path.relative_to(ROOT)) for pattern in patterns for path in ROOT.glob(pattern)}
     assert wanted - held == set() and "book/gao/built.rsf" not in held
 

@@ -1,6 +1,6 @@
 """The public interface of the wwarp that is installed, as plain data.
 
-`python describe.py > interface.json`, run by a release's own Python, records that release.
+`python describe.py > interfaceN.json`, run by a release's own Python, records that release.
 """
 
 import dataclasses

@@ -1,5 +1,6 @@
-"""A program written against release 0.1.0 keeps working: the interface may only grow.
+"""A program written against a release keeps working: the interface may only grow.
 
+interface1.json is that of commit 767adfc, and interface2.json that of f4551b4.
 A default may change to None alone, which stands for a value that follows the data.
 """
 
@@ -12,7 +13,7 @@ import pytest
 import wwarp
 
 HERE = Path(__file__).parent
-RELEASED = json.loads((HERE / "interface.json").read_text())
+RELEASES = {path.stem: json.loads(path.read_text()) for path in sorted(HERE.glob("*.json"))}
 DESCRIBE = runpy.run_path(str(HERE / "describe.py"))
 POSITIONAL = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD")
 # A kind may widen, as from a number to a number or a file.
@@ -65,12 +66,13 @@ def broken_keys(released, current):
 
 
 @pytest.mark.parametrize(
-    ("module", "name"), [(m, name) for m in ("wwarp", "wwarp.proj") for name in RELEASED[m]]
+    ("release", "module", "name"),
+    [(r, m, name) for r in RELEASES for m in ("wwarp", "wwarp.proj") for name in RELEASES[r][m]],
 )
-def test_public_name(module, name):
+def test_public_name(release, module, name):
     names = DESCRIBE["module"](module)
     assert name in names.__all__
-    old, new = RELEASED[module][name], DESCRIBE["public"](getattr(names, name))
+    old, new = RELEASES[release][module][name], DESCRIBE["public"](getattr(names, name))
     faults = list(broken_calls(old.get("parameters", []), new.get("parameters", [])))
     faults += [f"no longer a {base}" for base in old.get("bases", []) if base not in new["bases"]]
     for member, signature in old.get("members", {}).items():
@@ -88,15 +90,18 @@ def test_keywords_of_match_images():
     current = {row.split()[0]: row.split()[1] for row in DESCRIBE["parameters"](wwarp.match_images)}
     if "VAR_KEYWORD" in current.values():
         current |= dict(row.split()[:2] for row in DESCRIBE["parameters"](wwarp.register_images))
-    released = RELEASED["wwarp"]["register_images"]["parameters"]
+    released = RELEASES["interface1"]["wwarp"]["register_images"]["parameters"]
     assert [
         row for row in released if "KEYWORD_ONLY" in row and row.split()[0] not in current
     ] == []
 
 
-@pytest.mark.parametrize("program", RELEASED["programs"])
-def test_program_keys(program):
-    assert list(broken_keys(RELEASED["programs"][program], DESCRIBE["keys"](program))) == []
+@pytest.mark.parametrize(
+    ("release", "program"), [(r, name) for r in RELEASES for name in RELEASES[r]["programs"]]
+)
+def test_program_keys(release, program):
+    released = RELEASES[release]["programs"][program]
+    assert list(broken_keys(released, DESCRIBE["keys"](program))) == []
 
 
 @pytest.mark.parametrize(
