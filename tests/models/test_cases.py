@@ -17,11 +17,15 @@ def reference(shared):
         cases = SimpleNamespace(**runpy.run_path(str(shared / "cases.py")))
         patch.setitem(sys.modules, "cases", cases)
         earth = SimpleNamespace(**runpy.run_path(str(shared / "earth.py")))
-    return SimpleNamespace(cases=cases, earth=earth)
+        patch.setitem(sys.modules, "earth", earth)
+        surveys = SimpleNamespace(**runpy.run_path(str(shared / "surveys.py")))
+    return SimpleNamespace(cases=cases, earth=earth, surveys=surveys)
 
 
 def assert_same(ours, theirs, tolerance):
-    for key, array in theirs.items():
+    """Our cases do not carry the reference's logs of the middle trace."""
+    for key in theirs.keys() - {"well"}:
+        array = theirs[key]
         assert_allclose(ours[key], array, 0, tolerance * np.abs(array).max(), err_msg=key)
 
 
@@ -57,6 +61,38 @@ def test_wells_and_settings_are_the_reference_s(earth, reference, field):
 def test_lines_are_the_reference_s(earth, reference, well, setting):
     arguments = earth.well(well), setting, well + 1, 24
     assert_same(earth.line(*arguments), reference.earth.line(*arguments), 1e-4)
+
+
+# Between them these seeds draw every earth, mode, top, gain and record length.
+@pytest.mark.parametrize("seed", [1, 2, 8, 12])
+def test_delivered_lines_are_the_reference_s(earth, reference, seed):
+    arguments = earth.well(seed % 8), seed, 48
+    ours, theirs = earth.delivered(*arguments), reference.surveys.delivered(*arguments)
+    for key in ("mode", "drawn"):
+        assert ours[key] == theirs.pop(key)
+    if ours["mode"] == "ss":
+        # The reference takes Vp/Vs from the slope of the warp as if the image were PS.
+        theirs["vpvs"] = (1 + theirs["vpvs"]) / 2
+    assert_same(ours, theirs, 1e-4)
+
+
+@pytest.mark.parametrize("ss", [False, True])
+def test_vpvs_is_that_of_the_rock(earth, ss):
+    rock = np.log([2500, 1000, 2.2])[:, None, None] + np.zeros((3, 2, 400))
+    rock[2] += 0.05 * np.random.default_rng(0).standard_normal(400)
+    setting, random = earth.Setting(ss=ss), np.random.default_rng(1)
+    case = earth.section(rock, np.full((2, 400), earth.DZ), setting, random)
+    assert_allclose(case["vpvs"][case["live"] > 0], 2.5)
+
+
+def test_displaced_lines_are_the_reference_s(earth, reference):
+    case = earth.line(earth.well(3), "faulted", nx=12)
+    assert_same(earth.displaced(case, -4.5), reference.surveys.displaced(case, -4.5), 1e-9)
+
+
+def test_cubes_are_the_reference_s(earth, reference):
+    arguments = earth.well(5), 2, 7
+    assert_same(earth.cube(*arguments), reference.surveys.cube(*arguments), 1e-4)
 
 
 def test_marmousi_is_the_reference_s(earth, reference, field, monkeypatch):

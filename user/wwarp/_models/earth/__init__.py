@@ -1,4 +1,4 @@
-"""Lines and gathers whose rocks come from recorded logs or from Marmousi2, and their scores.
+"""Lines, cubes and gathers whose rocks come from recorded logs or Marmousi2, and their scores.
 
 The layering, Vp/Vs and the likeness of the two images are whatever the rocks make them. A case is a
 dictionary of arrays, as in `cases`; the order of its random draws is part of its definition.
@@ -6,7 +6,8 @@ dictionary of arrays, as in `cases`; the order of its random draws is part of it
 
 from wwarp._models.earth.gathers import gather
 from wwarp._models.earth.imaging import FREQ, band, image, with_noise
-from wwarp._models.earth.lines import line, marmousi, section
+from wwarp._models.earth.lines import cube, line, marmousi, section
+from wwarp._models.earth.processing import delivered, displaced
 from wwarp._models.earth.rocks import DZ, WELLS, column, read_logs, well
 from wwarp._models.earth.settings import SETTINGS, Setting
 from wwarp._models.pairs import DT
@@ -34,6 +35,9 @@ __all__ = [
     "coefficients",
     "column",
     "coverage",
+    "cube",
+    "delivered",
+    "displaced",
     "far_fidelity",
     "fidelity",
     "gather",

@@ -1,10 +1,11 @@
-"""PP and PS images in vertical time: a line through a well's rocks, and Marmousi2."""
+"""PP and PS images in vertical time: a line or a cube through a well's rocks, and Marmousi2."""
 
 from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
+from wwarp._models.earth.fields import smooth_field
 from wwarp._models.earth.imaging import band, image, with_noise
 from wwarp._models.earth.rocks import DZ, column, marmousi_rock, trend
 from wwarp._models.earth.settings import Setting, as_setting
@@ -16,6 +17,7 @@ from wwarp._models.scores import Case
 _WATER_SPEED = 1500.0
 _PP_ANGLES, _PS_ANGLES = (5, 17.5, 30), (10, 22.5, 35)  # degrees, stacked
 _GROWTH = 150  # layers at the top, which thicken across a fault
+_OVER_DOME = 600  # and those which thin over a dome
 
 
 def line(
@@ -27,7 +29,7 @@ def line(
     nz = base.shape[1]
 
     def field(traces: float, layers: float) -> NDArray[np.float64]:
-        return _smooth_field(random, (nx, nz), (traces, layers))
+        return smooth_field(random, (nx, nz), (traces, layers))
 
     smooth = trend(base)[:, None]
     rock = smooth + (base[:, None] - smooth) * (1 + 0.3 * field(0.1 * nx, 10))
@@ -43,6 +45,27 @@ def line(
         kept = np.maximum.accumulate(np.where(thickness > 0, np.arange(nz), 0), 1)
         rock = np.take_along_axis(rock, kept[None], 2)
     return section(rock, thickness, setting, random)
+
+
+def cube(logs: NDArray[np.float64], seed: int = 1, n: int = 64) -> Case:
+    """A faulted dome of n lines of n traces, with the flaws of `faulted` but no dipping noise.
+
+    Its arrays are shaped (n * n, samples), line after line.
+    """
+    setting = replace(as_setting("faulted"), coherent=(0.0, 0.0))
+    random = np.random.default_rng(seed)
+    base = column(logs, setting, random)
+    shape = n, n, base.shape[1]
+    rock = np.tile(base[:, None], (1, n * n, 1))
+    rock[1] += 0.04 * smooth_field(random, shape, (10, 10, 60)).reshape(n * n, -1)
+    folds = 0.06 * smooth_field(random, shape, (12, 12, 60))
+
+    across, along, layer = np.indices(shape, sparse=True)
+    radius = np.hypot(along - 0.45 * n, across - 0.55 * n) / (0.3 * n)
+    thinning = n / 400 * np.exp(-(radius**2)) * (layer < _OVER_DOME)
+    hanging = along + 0.6 * across > n
+    thickness = DZ * np.exp(folds - thinning) * np.where(hanging & (layer < _GROWTH), 1.17, 1)
+    return section(rock, thickness.reshape(n * n, -1), setting, random)
 
 
 def marmousi(setting: Setting | str = "plain", seed: int = 1) -> Case:
@@ -65,15 +88,17 @@ def section(
     p_time, s_time = thickness * np.exp(-rock[:2])
     floor = 2 * setting.water / _WATER_SPEED * (1 + 0.1 * np.linspace(-1, 1, nx))[:, None]
     tpp = floor + _down(2 * p_time)
-    tps = floor + _down(p_time + s_time) + _statics(nx, setting, random)
     qp, qs = setting.q
-    pp_loss, ps_loss = _down(2 * p_time / qp), _down(p_time / qp + s_time / qs)
+    incident, incident_q = (s_time, qs) if setting.ss else (p_time, qp)
+    tps = floor + _down(incident + s_time) + _statics(nx, setting, random)
+    pp_loss, ps_loss = _down(2 * p_time / qp), _down(incident / incident_q + s_time / qs)
     rpp = np.sum([coefficients(rock, angle)[0] for angle in np.radians(_PP_ANGLES)], 0)
-    rps = np.sum([coefficients(rock, angle)[1] for angle in np.radians(_PS_ANGLES)], 0)
+    rps = _shear_reflectivity(rock, setting.ss)
     npp, nps = int(tpp[:, -1].min() / DT), int(tps[:, -1].max() / DT)
     t, blind = DT * np.arange(npp), setting.blind * npp * DT
-    c = band(7, random.uniform(55, 70))
-    d = band(5, random.uniform(26, 36)) * np.exp(1j * random.uniform(-np.pi, np.pi))
+    c = band(7, setting.width[0] * random.uniform(55, 70))
+    high_cut, phase = setting.width[1] * random.uniform(26, 36), random.uniform(-np.pi, np.pi)
+    d = band(5, high_cut) * np.exp(1j * phase)
 
     pp = image(tpp, rpp, npp, c, pp_loss)
     if setting.multiple:
@@ -86,18 +111,26 @@ def section(
 
     ideal = image(tpp, rps, npp, c, pp_loss)
     warp = np.array([t + np.interp(t, p, s - p) for p, s in zip(tpp, tps, strict=True)])
+    slope = np.gradient(warp, DT, axis=1)
     in_rock = (t > floor + 0.15) & (t < t[-1] - 0.1)
     return {
         "pp": pp,
         "ps": ps,
         "ideal": ideal / ideal.std(),
         "warp": warp,
-        "vpvs": 2 * np.gradient(warp, DT, axis=1) - 1,
+        "vpvs": slope if setting.ss else 2 * slope - 1,
         "rock": in_rock.astype(float),
         "live": (in_rock & (t < blind)).astype(float),
         "c": centred(c),
         "d": centred(d),
     }
+
+
+def _shear_reflectivity(rock: NDArray[np.float64], ss: bool) -> NDArray[np.float64]:
+    """SS at normal incidence, from the shear impedance; or PS, stacked over its angles."""
+    if ss:
+        return np.asarray(np.diff(rock[1] + rock[2]) / 2)
+    return np.asarray(np.sum([coefficients(rock, a)[1] for a in np.radians(_PS_ANGLES)], 0))
 
 
 def _down(per_layer: NDArray[np.float64]) -> NDArray[np.float64]:
@@ -109,21 +142,6 @@ def _statics(nx: int, setting: Setting, random: np.random.Generator) -> NDArray[
     smooth, rough = trend(random.standard_normal(nx), 12), random.standard_normal(nx)
     delays = setting.static * smooth / np.sqrt(np.mean(smooth**2)) + setting.jitter * rough
     return np.asarray(delays[:, None])
-
-
-def _smooth_field(
-    random: np.random.Generator, shape: tuple[int, int], widths: tuple[float, float]
-) -> NDArray[np.float64]:
-    """Periodic Gaussian-smoothed noise of unit standard deviation."""
-    from scipy.ndimage import gaussian_filter1d
-
-    across, down = (
-        gaussian_filter1d(np.eye(1, n)[0], width, mode="wrap")
-        for n, width in zip(shape, widths, strict=True)
-    )
-    response = np.fft.fft(across).real[:, None] * np.fft.rfft(down).real
-    field = np.fft.irfft2(np.fft.rfft2(random.standard_normal(shape)) * response, shape)
-    return np.asarray(field / field.std())
 
 
 def _faulted(

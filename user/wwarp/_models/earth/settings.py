@@ -22,6 +22,8 @@ class Setting:
     jitter: float = 0.0  # and of one that is independent from trace to trace
     drift: float = 0.0  # degrees by which the PS phase turns from top to bottom
     blind: float = 1.0  # the share of the record below which the PS image is noise alone
+    width: tuple[float, float] = (1.0, 1.0)  # factors on the high cuts of the PP and PS wavelets
+    ss: bool = False  # the second image is SS, in place of PS
 
 
 _RECORDED = Setting(
