@@ -10,6 +10,9 @@ Output sampling is that of other=, else of the warp file, else n1= d1= o1=, else
 input. With adj=y the input lies in output time, and other= or n1= d1= o1= describe the result.
 Traces pair by their survey numbers, and the output lies on the grid of other=, else of the warp.
 
+xshift= first moves the input sideways on that grid, to undo wrong conversion points. It has input
+time on axis 1 and a trace for each direction, in the units of the grid's axes.
+
 Example:
     sfwarpwav < ps.rsf warp=warp.rsf ppwav=c.rsf psinv=b.rsf > matched.rsf
     sfwarpwav < ps.rsf vpvs=2.1 > squeezed.rsf
@@ -17,7 +20,8 @@ Example:
 
 from wwarp._cli import Bool, ClusterOptions, Float, Job, Program, Reads
 from wwarp._operators import warp_with_wavelets
-from wwarp._programs.warps import OutputAxisOptions, WarpOptions, open_warp
+from wwarp._programs.lateral_shifts import read_lateral_shift
+from wwarp._programs.warps import OutputAxisOptions, WarpOptions, open_warp, paired_input_axes
 from wwarp._programs.wavelet_files import read_wavelet
 
 
@@ -28,6 +32,7 @@ class Options(WarpOptions, OutputAxisOptions, ClusterOptions):
     pswav = Reads(None, "instead of psinv=: the input's wavelet, d")
     wavelet = Reads(None, "instead of those three: one wavelet for both sides")
     eps = Float(None, "damping in inverting pswav= or wavelet=; by default its inveps, or 1e-4", 0)
+    xshift = Reads(None, "lateral shift at each input time: input position minus output position")
     scale = Bool(True, "multiply by the slope of the warp, which keeps an impulse's amplitude")
     adj = Bool(False, "apply the adjoint")
 
@@ -44,6 +49,7 @@ def run(par: Options, job: Job) -> None:
         eps=par.eps,
         scale=par.scale,
         adjoint=par.adj,
+        xshift=read_lateral_shift(job, par.xshift, paired_input_axes(job, warp, par.adj)),
     )
     job.write([(job.stdout(result.axes), result)])
 

@@ -17,6 +17,7 @@ _EXPORTS = {
     "_volumes": ("Volume", "using_cluster"),
     "_io": ("read_rsf", "write_rsf"),
     "_operators": (
+        "LateralShift",
         "Warp",
         "WarpVolume",
         "Wavelet",

@@ -12,6 +12,7 @@ from wwarp._volumes import Keys, Pairing, Span, Volume, as_volume, derive, paire
 from wwarp._volumes.conversion import has_axes
 from wwarp._volumes.pairing import Layout
 
+from .lateral_shift import LateralShift
 from .warp import Warp
 from .warp_recipe import WarpRecipe
 from .warp_volume import WarpVolume, as_warp_volume
@@ -32,9 +33,18 @@ class WarpedPair:
 
     @classmethod
     def of(
-        cls, ps: Any, pp: Any, warp: Warp | WarpVolume, *, adjoint: bool = False
+        cls,
+        ps: Any,
+        pp: Any,
+        warp: Warp | WarpVolume,
+        *,
+        adjoint: bool = False,
+        xshift: LateralShift | None = None,
     ) -> "WarpedPair":
-        """The grid is that of `pp`, else of the warp's `other`, else of the warp, else of `ps`."""
+        """The grid is that of `pp`, else of the warp's `other`, else of the warp, else of `ps`.
+
+        `xshift` moves `ps` once it lies on that grid.
+        """
         warp = as_warp_volume(warp)
         start, end = (warp._source_axis, warp._target_axis)[:: -1 if adjoint else 1]
         data = _on_axis(ps, "the data" if pp is None else "the PS image", start)
@@ -49,6 +59,8 @@ class WarpedPair:
         else:
             grid = _grid(data, warp)
         data = paired(data, grid, timed=False) if grid is not data else data
+        if xshift:
+            data = shifted(data, xshift, output_grid(data, warp))
         given = _one_for_each(warp._given, data)
         pairing = Pairing(given, data, smooth=True)
         if not pairing.is_identity:
@@ -85,6 +97,26 @@ class WarpedPair:
     def as_given(self, ps: Any, result: Volume) -> Any:
         """A result as the kind of thing that `ps` was."""
         return same_kind(ps, result, *self.references)
+
+
+def output_grid(data: Volume, warp: WarpVolume, adjoint: bool = False) -> list[Axis]:
+    """The trace axes that the data will lie on.
+
+    Data that pair by position keep their own header, but it is the reference's that places them.
+    """
+    grid = _grid(data, warp)
+    # A warp that is a plain array says nothing of where its traces lie.
+    given = warp._given if any(map(has_axes, warp._references[1:])) else None
+    for model in filter(None, [None if adjoint else warp._other, given]):
+        if model.ntraces == grid.ntraces > 1 and not Pairing(grid, model).compares:
+            return model.axes[1:]
+    return grid.axes[1:]
+
+
+def shifted(data: Volume, xshift: LateralShift, grid: list[Axis], adjoint: bool = False) -> Volume:
+    """Moved along the axes of `grid`, which has as many traces."""
+    moved: Volume = xshift.apply(data.described(axes=[data.axes[0], *grid]), adjoint=adjoint)
+    return moved.described(axes=data.axes)
 
 
 def _on_axis(values: Any, name: str, axis: Axis) -> Volume:

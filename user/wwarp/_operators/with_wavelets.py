@@ -13,9 +13,10 @@ from wwarp._core import Array, InputError, Sampling, as_traces
 from wwarp._volumes import Span, Volume
 from wwarp._volumes.conversion import has_axes
 
+from .lateral_shift import LateralShift
 from .warp import Warp, resample
-from .warp_volume import WarpVolume
-from .warped_pair import WarpedPair
+from .warp_volume import WarpVolume, as_warp_volume
+from .warped_pair import WarpedPair, output_grid, shifted
 from .wavelet import Wavelet, filter_traces, require_interval, warn_of_noise
 
 if TYPE_CHECKING:
@@ -50,6 +51,7 @@ def warp_with_wavelets(
     eps: float | None = None,
     scale: bool = True,
     adjoint: bool = False,
+    xshift: LateralShift | None = None,
 ) -> Any:
     """Warp traces without distorting their wavelet: CSBg, CSAg, or plain Sg given no wavelets.
 
@@ -70,6 +72,9 @@ def warp_with_wavelets(
         Multiply by the warp's slope, which keeps the amplitude of an impulse.
     adjoint : bool
         Apply the exact transpose.
+    xshift : LateralShift, optional
+        Moves the input sideways, once it lies on the output's grid and before b. With `adjoint`,
+        its transpose for data without dead traces or mutes comes last.
 
     Notes
     -----
@@ -96,11 +101,18 @@ def warp_with_wavelets(
     if b:
         require_interval(b, warp.source, "the input wavelet")
     if isinstance(warp, Warp) and not has_axes(traces):
-        return _apply(c, b, scale, adjoint, traces, warp)
-    pair = WarpedPair.of(traces, None, warp, adjoint=adjoint)
+        if xshift and not adjoint:
+            traces = xshift.apply(traces, warp.source)
+        data = _apply(c, b, scale, adjoint, traces, warp)
+        return xshift.apply(data, warp.source, adjoint) if xshift and adjoint else data
+    pair = WarpedPair.of(traces, None, warp, adjoint=adjoint, xshift=None if adjoint else xshift)
     if pswav and eps is None and not adjoint and pair.ps.seekable:
         warn_of_noise(pair.ps.probe(), pswav)
-    return pair.as_given(traces, filtered_volume(pair, c, b, scale, adjoint))
+    result = filtered_volume(pair, c, b, scale, adjoint)
+    if xshift and adjoint:
+        grid = output_grid(result, as_warp_volume(warp), adjoint)
+        result = shifted(result, xshift, grid, adjoint)
+    return pair.as_given(traces, result)
 
 
 def filtered_volume(

@@ -3,8 +3,9 @@
 from typing import Any, ClassVar
 
 from wwarp._cli import CommonOptions, Float, Int, Job, Reads, ReadsOrNumber
-from wwarp._core import MAX_SAMPLES
+from wwarp._core import MAX_SAMPLES, Axis
 from wwarp._operators import WarpVolume, define_warp
+from wwarp._operators.warped_pair import output_grid
 
 _KINDS = ("warp", "shift", "vpvs")
 
@@ -33,3 +34,8 @@ def open_warp(options: WarpOptions, job: Job, adjoint: bool = False) -> WarpVolu
     keys = (*_KINDS, "n1", "d1", "o1")
     given: dict[str, Any] = {key: job.maybe(options.given.get(key)) for key in keys}
     return define_warp(data, other, **given, adjoint=adjoint)
+
+
+def paired_input_axes(job: Job, warp: WarpVolume, adjoint: bool = False) -> list[Axis]:
+    """The warp's input time, and the trace axes that standard input is paired onto."""
+    return [warp._source_axis, *output_grid(job.stdin, warp, adjoint)]
