@@ -1,4 +1,4 @@
-"""The report of a match: what it hatches, marks and says."""
+"""The report of a match: what it marks and says."""
 
 import numpy as np
 import pytest
@@ -10,7 +10,6 @@ from wwarp._plots.ticks import numbers
 
 pytestmark = pytest.mark.filterwarnings("ignore::wwarp._core.WwarpWarning")
 QUICK = {"nb": 7, "nc": 41, "nknot": 2, "bands": False}
-HATCH = (213, 94, 0)
 
 
 def panel(figure, words):
@@ -32,9 +31,12 @@ def test_a_line_with_a_blind_zone_and_ties():
     assert match.registration.doubts[0][:60] in figure.get_suptitle()
 
     ratio = panel(figure, "Interval Vp/Vs")
-    hatched = (np.asarray(ratio.images[0].get_array())[..., :3] == HATCH).all(-1)
-    times = np.linspace(0, 1.6, len(hatched))
-    assert hatched[times > 1.2].mean() > 0.1 and not hatched[(times > 0.2) & (times < 0.6)].any()
+    colours = np.asarray(panel(figure, "spliced").images[0].get_array())
+    tinted, times = colours[..., 0] > colours[..., 2], np.linspace(0, 1.6, len(colours))
+    assert tinted[times > 1.2].mean() > 0.8 and not tinted[(times > 0.2) & (times < 0.6)].any()
+    (outline,) = (lines for lines in ratio.collections if lines.get_gid() == "doubt")
+    assert any(path.contains_point((12, 1.4)) for path in outline.get_paths())
+    assert not any(path.contains_point((12, 0.4)) for path in outline.get_paths())
     marks = {
         (line.get_marker(), line.get_markersize() > 3): list(line.get_xdata())
         for line in ratio.lines

@@ -64,7 +64,7 @@ class Options(CommonOptions):
             None,
             "for each file, between commas: line, dash, dots, linedots, spikes, steps, fill, "
             "band for a half-width to shade about the file before, "
-            "or confidence to hatch that file where this one is under 0.9",
+            "or confidence to mark that file where this one is under 0.9",
         )
     )
     pen = Each(Text(None, "a colour for each file, between commas"))

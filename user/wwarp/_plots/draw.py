@@ -12,9 +12,11 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
 
 from .._core import Array, InputError, warn
-from .images import Pixels, draw_image, hatch_curve, step
+from .doubt import shade_behind_curve, shade_behind_wiggles
+from .images import draw_image
 from .panel import TIME_DOWN
 from .prepare import Series, View, interpolated, is_smooth
+from .resampling import Pixels, step
 from .style import PENS
 
 Legend = list[tuple[Artist, str]]
@@ -32,7 +34,7 @@ def draw(axes: Axes, view: View, pixels: Pixels | None = None) -> None:
     else:
         legend = [entry for k in range(len(view.series)) for entry in _curves(axes, view, k)]
         _frame_curves(axes, view)
-        hatch_curve(axes, view)
+        shade_behind_curve(axes, view)
     if view.kind in TIME_DOWN:
         axes.set_ylim(view.span[1], view.span[0])
         axes.set_ylabel(view.panel.label1)
@@ -67,6 +69,8 @@ def _section(axes: Axes, view: View, pixels: Pixels | None) -> Legend:
     margin = abs(step(view.series[0].across)) * (0.5 if image else 1.3)
     limits = across.min() - margin, across.max() + margin
     axes.set_xlim(limits if step(view.series[0].across) > 0 else limits[::-1])
+    if not image:
+        shade_behind_wiggles(axes, view.series[0])
     axes.set_xlabel(view.panel.label2)
     whole = bool((across == np.round(across)).all())
     locator = ticker.MaxNLocator("auto", steps=[1, 2, 5, 10], integer=whole, min_n_ticks=1)

@@ -42,8 +42,9 @@ class Layer:
     band : array_like, optional
         Half-width of a shaded band about a curve, shaped like `values`.
     confidence : array_like, optional
-        From 0 to 1, shaped like `values`. Where it is under 0.9, an image or the first curve of
-        a panel is hatched, and an image in colour fades.
+        From 0 to 1, shaped like `values`. Where that of a panel's first layer is under 0.9, an
+        image is outlined in orange, and tinted if it is grey or faded if it is in colour. Wiggles
+        and curves get a pale orange background.
     """
 
     values: ArrayLike

@@ -18,7 +18,6 @@ if TYPE_CHECKING:
 # After black, Okabe and Ito's colours, which stay apart for colour-blind readers.
 PENS = ("black", "#d55e00", "#0072b2", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#777777")
 FONT_POINTS = 8.0
-HATCH, HATCH_PEN = "///", PENS[1]
 
 _SETTINGS: dict[Any, Any] = {
     "text.parse_math": False,  # a dollar sign in a label is a dollar sign
@@ -42,7 +41,6 @@ _SETTINGS: dict[Any, Any] = {
     "pdf.fonttype": 42,  # journals refuse Type 3 fonts
     "svg.fonttype": "none",
     "svg.hashsalt": "wwarp",
-    "hatch.linewidth": 0.5,
     "agg.path.chunksize": 20000,
     **{
         f"{axis}tick.{key}": value

@@ -53,10 +53,10 @@ class Painter:
         return 50 * (vpvs - 1) if self.mode == "pp" else vpvs
 
     def seismic(
-        self, cut: Section, image: Array, title: str, hatch: bool = False, **more: Any
+        self, cut: Section, image: Array, title: str, marked: bool = False, **more: Any
     ) -> Cell:
         kind = "image" if len(image) >= _FEWEST_FOR_IMAGES else "wiggle"
-        panel = self._panel(cut, image, title, hatch, kind=kind, **more)
+        panel = self._panel(cut, image, title, marked, kind=kind, **more)
         return Cell(panel, overlays=self._overlays(cut, cover=False))
 
     def splice(self, cut: Section, pp: Array, matched: Array, title: str, clip: float) -> Cell:
@@ -66,7 +66,9 @@ class Painter:
             pairs = Sampling(2 * len(pp), sampling.d / 2, sampling.o - sampling.d / 4)
             both = np.stack([pp, matched], 1).reshape(pairs.n, -1)
             cell = self.seismic(cut, pp, title, clip=clip)
-            layer = Layer(both, cut.found.pp_time, pairs)
+            sure = _confidence(cut)
+            twice = None if sure is None else sure.repeat(2, 0)
+            layer = Layer(both, cut.found.pp_time, pairs, confidence=twice)
             cell = replace(cell, panel=replace(cell.panel, layers=[layer], kind="wiggle"))
             joins = np.arange(pairs.n + 1) / 2
         else:
@@ -77,9 +79,9 @@ class Painter:
         return replace(cell, overlays=[*cell.overlays, labels])
 
     def field(
-        self, cut: Section, values: Array, title: str, hatch: bool = True, **more: Any
+        self, cut: Section, values: Array, title: str, marked: bool = True, **more: Any
     ) -> Cell:
-        panel = self._panel(cut, values, title, hatch, kind="image", bar=True, **more)
+        panel = self._panel(cut, values, title, marked, kind="image", bar=True, **more)
         return Cell(panel, overlays=self._overlays(cut, cover=True))
 
     def scale(self, cut: Section, values: Array, centred: bool = False) -> dict[str, Any]:
@@ -173,11 +175,8 @@ class Painter:
     def _time_label(self) -> str:
         return label_of(f"{capital(self.names[0])} time", self.unit)
 
-    def _panel(self, cut: Section, values: Array, title: str, hatch: bool, **more: Any) -> Panel:
-        # Where PP is muted there is nothing to doubt.
-        sure = (
-            None if cut.confidence is None or not hatch else np.maximum(cut.confidence, cut.pp == 0)
-        )
+    def _panel(self, cut: Section, values: Array, title: str, marked: bool, **more: Any) -> Panel:
+        sure = _confidence(cut) if marked else None
         layer = Layer(values, cut.found.pp_time, cut.across.sampling, confidence=sure)
         return Panel([layer], title=title, label1=self._time_label, label2=cut.across.label, **more)
 
@@ -206,6 +205,11 @@ class Painter:
 
 
 CONFIDENCE: dict[str, Any] = {"minval": 0, "maxval": 1, "color": "cividis"}
+
+
+def _confidence(cut: Section) -> Array | None:
+    """As it is marked: where PP is muted there is nothing to doubt."""
+    return None if cut.confidence is None else np.maximum(cut.confidence, cut.pp == 0)
 
 
 def _scale(values: Array, centred: bool, least: float = _SECTION_SPAN) -> dict[str, Any]:

@@ -45,7 +45,7 @@ def plot_match(
     ties: Ties | None = None,
     line: int | None = None,
 ) -> Figure:
-    """Draw the quality report of a match, with what is not to be trusted hatched.
+    """Draw the quality report of a match, with what is not to be trusted marked in orange.
 
     It shows PP beside the plain and the matched PS and spliced with the latter, then Vp/Vs,
     confidence, similarity, wavelets, spectra and any statics. A cube adds a crossline, and maps of
@@ -243,7 +243,8 @@ def _line_figures(paint: Painter, cut: Section) -> str:
         text = f"the correlation with PP is {before:.2f} warped only and {after:.2f} matched."
     if cut.confidence is not None:
         share = np.mean(cut.confidence[live] >= TRUSTED)
-        text += f" Confidence reaches {TRUSTED} at {share:.0%} of the samples; less is hatched."
+        text += f" Confidence reaches {TRUSTED} at {share:.0%} of the samples;"
+        text += " zones with less are outlined in orange, and tinted or faded."
     return f"On this line, {text}"
 
 
