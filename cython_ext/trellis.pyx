@@ -33,9 +33,10 @@ cdef inline Py_ssize_t whole(Py_ssize_t n) noexcept nogil:
 cdef class Trellis:
     """The geometry and the prior of a search, with work space for one thread.
 
-    For each slope: `gain` and `cost` make the log odds of a segment from its sum of products and
-    its share of signal; `first` is its chance in the first segment; `decay` is the chance of
-    turning to it from the slope before, or back; `keep` multiplies every path that takes it.
+    For each segment and slope: `gain` and `cost` make the log odds from the sum of products and the
+    share of signal, and `keep` multiplies every path that takes it. For each slope: `first` is its
+    chance in the first segment; `decay` is the chance of turning to it from the slope before, or
+    back; and `band` says which of the second image's waveforms it reads.
     `switch` holds the chances, at a knot, of losing the shared signal and of regaining it.
     Lags with less than `beam` of the forward chance are dropped.
     """
@@ -43,7 +44,9 @@ cdef class Trellis:
     cdef Py_ssize_t nknot, nlag, span, least, nslope, width
     cdef float lose, regain, beam
     cdef bint keeping
-    cdef const float[::1] gain, cost, first, decay, keep
+    cdef const float[:, ::1] gain, cost, keep
+    cdef const float[::1] first, decay
+    cdef const Py_ssize_t[::1] band
     cdef int[:, ::1] lines
     cdef float[:, :, ::1] state, next
     cdef float[:, ::1] g, weight
@@ -52,19 +55,23 @@ cdef class Trellis:
     cdef Py_ssize_t[::1] low, count, place
 
     def __init__(self, Py_ssize_t nknot, Py_ssize_t nlag, Py_ssize_t span, Py_ssize_t least,
-                 gain, cost, first, decay, keep, switch, float beam):
-        self.gain, self.cost, self.first, self.decay, self.keep = np.array(
-            [gain, cost, first, decay, keep], np.float32)
+                 gain, cost, keep, first, decay, band, switch, float beam):
+        self.first, self.decay = np.array([first, decay], np.float32)
+        self.band = np.array(band, np.intp)
         self.nknot, self.nlag, self.span, self.least = nknot, nlag, span, least
-        self.nslope, self.beam = len(gain), beam
+        self.nslope, self.beam = len(first), beam
         self.lose, self.regain = switch
         if nknot < 2 or nlag < 2 or span < 1 or least < 0 or self.nslope < 1:
             raise ValueError("a search needs two knots, two lags and a slope that is not negative")
+        if len(band) != self.nslope or np.min(band) < 0:
+            raise ValueError("each slope needs a band")
+        self.gain, self.cost, self.keep = np.array(
+            [np.broadcast_to(v, (nknot - 1, self.nslope)) for v in (gain, cost, keep)], np.float32)
         self.width = whole(nlag + least + self.nslope) + 2 * TRELLIS_LANES
         step = least + np.arange(self.nslope)[:, None]
         self.lines = ((2 * step * np.arange(span) + span) // (2 * span)).astype(np.intc)
         self.state, self.next = np.zeros((2, 2, self.nslope, self.width), np.float32)
-        self.g = np.zeros((3, self.width), np.float32)
+        self.g = np.zeros((3 + np.max(band), self.width), np.float32)
         self.weight = np.zeros((nknot, self.width), np.float32)
         self.store = np.empty(3 * (nknot - 1) * self.nslope * whole(nlag), np.float32)
         self.spare = np.empty(16 * self.nslope, np.float32)
@@ -76,13 +83,15 @@ cdef class Trellis:
                  const float[:, ::1] weight, bint keep=False):
         """The log of the summed odds of all paths, or minus infinity if there is none.
 
-        `f` is the waveform and the envelope of the first image. `g` is those of the second, at
-        all lags but the last, and the running sum of its share of signal. `shares` is that of the
-        first image in each segment. `weight` multiplies the paths through each lag of each knot.
-        Only with `keep` is enough stored to go backwards.
+        `f` is the waveform and the envelope of the first image. `g` describes the second, at all
+        lags but the last: the running sum of its share of signal, its envelope, and its waveform in
+        each band. `shares` is the share of signal in each segment of the first image. `weight`
+        multiplies the paths through each lag of each knot. Only with `keep` is enough stored to go
+        backwards.
         """
-        if (f.shape[0] != 2 or f.shape[1] < (self.nknot - 1) * self.span or g.shape[0] != 3
-                or g.shape[1] != self.nlag - 1 or shares.shape[0] != self.nknot - 1
+        if (f.shape[0] != 2 or f.shape[1] < (self.nknot - 1) * self.span
+                or g.shape[0] != self.g.shape[0] or g.shape[1] != self.nlag - 1
+                or shares.shape[0] != self.nknot - 1
                 or weight.shape[0] != self.nknot or weight.shape[1] != self.nlag):
             raise ValueError("the images or the weights do not fit the search")
         cdef Py_ssize_t i, end = self.nlag - 1
@@ -90,10 +99,10 @@ cdef class Trellis:
         cdef unsigned mode
         self.keeping = keep
         with nogil:
-            for i in range(3):
+            for i in range(g.shape[0]):
                 memcpy(&self.g[i, 0], &g[i, 0], 4 * end)
             for i in range(end, self.width):
-                self.g[2, i] = g[2, end - 1]
+                self.g[0, i] = g[0, end - 1]
             for i in range(self.nknot):
                 memcpy(&self.weight[i, 0], &weight[i, 0], 4 * end)
             mode = trellis_flush()
@@ -175,12 +184,13 @@ cdef class Trellis:
             memset(&self.total[low], 0, 4 * (high - low))
             for d in range(self.nslope):
                 step = self.least + d
-                trellis_odds(self.stored(k, d, 2), &f[0, k * self.span], &self.g[0, low],
-                             &self.lines[d, 0], self.span, self.gain[d], &self.g[2, low],
-                             max(step, 1), self.cost[d] * shares[k] / max(step, 1), n)
+                trellis_odds(self.stored(k, d, 2), &f[0, k * self.span],
+                             &self.g[2 + self.band[d], low], &self.lines[d, 0], self.span,
+                             self.gain[k, d], &self.g[0, low], max(step, 1),
+                             self.cost[k, d] * shares[k] / max(step, 1), n)
                 trellis_finish(self.stored(k, d, 2), &f[1, k * self.span], &self.g[1, low],
                                &self.lines[d, 0], self.span, n)
-                self.mixing(mix, self.keep[d] / mass)
+                self.mixing(mix, self.keep[k, d] / mass)
                 trellis_cross(self.stored(k, d, 0), self.stored(k, d, 1), &self.state[0, d, low],
                               &self.state[1, d, low], self.stored(k, d, 2), &self.weight[k, low],
                               mix, 0, n)
@@ -236,7 +246,7 @@ cdef class Trellis:
             beyond *= weight[k, end] * scale
             for d in range(self.nslope):
                 l = low + self.least + d
-                self.mixing(mix, self.keep[d] * scale)
+                self.mixing(mix, self.keep[k, d] * scale)
                 trellis_cross(&self.next[0, d, 0], &self.next[1, d, 0], &self.state[0, d, l],
                               &self.state[1, d, l], self.stored(k, d, 2), &self.weight[k, low],
                               mix, 1, n)

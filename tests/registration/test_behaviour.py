@@ -1,5 +1,7 @@
 """What users bring: other phases, gains and axes, constraints, and the wrong images."""
 
+import warnings
+
 import numpy as np
 import pytest
 from scipy import signal
@@ -122,7 +124,6 @@ def ambiguous():
     return np.tile(late + 0.7 * early, (6, 1)), np.tile(pp, (6, 1)), *axes
 
 
-@pytest.mark.filterwarnings("ignore")
 def test_ties_and_a_start_choose_the_cycle(ambiguous):
     early = 1.5 * ambiguous[3].values
     ties = Ties([[t, 1.5 * t] for t in (0.1, 0.35, 0.6, 0.85, 1.1)])
@@ -131,7 +132,8 @@ def test_ties_and_a_start_choose_the_cycle(ambiguous):
         ({"ties": ties}, 0),
         ({"start": early + 0.02, "leeway": 0.05}, 0),
     ):
-        times = wwarp.register_images(*ambiguous, **options).times
+        with warnings.catch_warnings(action="ignore"):
+            times = wwarp.register_images(*ambiguous, **options).times
         assert np.abs(times - early - delay)[:, 25:-25].max() < 0.012
 
 

@@ -18,10 +18,12 @@ def test_chances_are_sums_over_every_path(seed, nknot, least, nslope):
     rng, nlag = np.random.default_rng(seed), 3 + nknot * (least + nslope)
     gain, first = rng.uniform(0.1, 0.6, (2, nslope))
     scales = rng.uniform(0.5, 2, nslope)
-    decay, keep = turns(scales)
+    plausible = rng.uniform(0.2, 1, (nknot - 1, nslope))
+    decay, keep = turns(scales, plausible)
+    band = rng.integers(0, 2, nslope)
     f = rng.standard_normal((2, SPAN * (nknot - 1)), np.float32)
-    g = rng.standard_normal((3, nlag - 1), np.float32)
-    f[1], g[2] = 0, 0
+    g = rng.standard_normal((3 + band.max(), nlag - 1), np.float32)
+    f[1], g[0] = 0, 0
     weight = rng.uniform(0.2, 1, (nknot, nlag)).astype(np.float32)
     weight[0, 2:] = 0
     switch = np.array([[1 - LOSE, LOSE], [REGAIN, 1 - REGAIN]])
@@ -29,15 +31,17 @@ def test_chances_are_sums_over_every_path(seed, nknot, least, nslope):
     for start, *slopes in product(range(2), *[range(nslope)] * (nknot - 1)):
         path = start + np.cumsum([0, *np.add(slopes, least)])
         lags = np.floor(np.interp(np.arange(f.shape[1]) / SPAN, np.arange(nknot), path) + 0.5001)
-        sums = (f[0] * g[0, lags.astype(int)]).reshape(-1, SPAN).sum(1)
+        sums = (f[0] * g[2 + band[slopes].repeat(SPAN), lags.astype(int)]).reshape(-1, SPAN).sum(1)
         state = np.array([REGAIN, LOSE]) / (LOSE + REGAIN)
         for odds in np.exp(gain[slopes] * sums):
             state = state @ switch * [odds, 1]
-        bends = np.exp(-np.abs(np.diff(distance[slopes]))).prod() * keep[slopes].prod()
-        prior = first[slopes[0]] * bends * weight[range(nknot), path].prod()
+        prior = first[slopes[0]] * plausible[0, slopes[0]] * weight[range(nknot), path].prod()
+        for k in range(1, nknot - 1):
+            turn = np.exp(-np.abs(distance - distance[slopes[k - 1]])) * plausible[k]
+            prior *= turn[slopes[k]] / turn.sum()
         expected[range(nknot), path] += prior * state.sum()
 
-    model = gain, 0 * gain, first, decay, keep, (LOSE, REGAIN), 0
+    model = gain, 0 * gain, keep, first, decay, band, (LOSE, REGAIN), 0
     search = trellis.Trellis(nknot, nlag, SPAN, least, *model)
     chances, shared = np.empty_like(weight), np.empty(nknot - 1, np.float32)
     images = f, g, np.ones(nknot - 1, np.float32), weight

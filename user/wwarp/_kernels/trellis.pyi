@@ -12,9 +12,10 @@ class Trellis:
         least: int,
         gain: Array,
         cost: Array,
+        keep: Array,
         first: Array,
         decay: Array,
-        keep: Array,
+        band: NDArray[np.intp],
         switch: tuple[float, float],
         beam: float,
     ) -> None: ...

@@ -10,6 +10,8 @@ PERIOD = 8
 WATER_LEVEL = 3e-2  # the share of the peak power below which the spectrum is not restored
 SLOW_GAIN = 200.0
 FAST_GAIN = 12.0
+FADED = 0.1  # of the usual amplitude: the level of a mute, beside stronger data
+SILENT = 3e-3  # the same anywhere
 
 # Beds: the shift from one trace to the next is a random walk down the trace.
 STEEPEST_DIP = 16
@@ -19,23 +21,31 @@ GUIDED_DIP_WALK = 0.05  # the same for PS, less the shift that PP predicts
 DIP_JUMP = 2e-3
 DIP_COST = 0.01  # log odds against each sample of shift, in each period
 FAULT = (0.3, 0.75)  # likeness, over the usual one, of a broken link and of a whole one
-STACK = 0.88  # the weight of the next trace in a stack along beds
+STACK = 0.8  # the weight of the next trace in a stack along beds
 
 # Search
 SPAN = 18
-CORRELATION = 0.6  # of the images, where they share a signal
-ENVELOPE = 0.3  # likewise of their log envelopes
-BEND = 0.05  # the mean relative change of slope at a knot, for a slope of two
+SEARCH_GAIN = 32.0  # long enough that strong reflectors count for more than weak ones
+PP_BAND = 0.9  # the share of the power of PP whose band squeezed PS is cut to
+CORRELATION = 0.55  # of the images, where they share a signal
+ENVELOPE = 0.35  # likewise of their log envelopes
+BEND = 0.045  # the mean relative change of slope at a knot, for a slope of two
 SWITCH = (0.03, 0.1)  # the chances at a knot of losing the shared signal, and of regaining it
 BEAM = 1e-6
-STATIC = 6.0  # periods: the greatest shift at time zero
+STATIC = 6.0  # periods: the greatest usual shift at time zero, or at a sea floor
+LONG_STATIC = (20.0, 0.03)  # the greatest on land, as from unlike datums, and the chance of those
 BEYOND = (1.3, 0.6)  # slopes up to this factor past given limits have these odds in a segment
 ONE_DATUM = 0.3  # the chance that there is none
 LEEWAY = 3.0  # periods about a starting warp
 CELL = 4  # bins from one search to the next
 NEIGHBOUR = 0.88  # the weight of the next bin's verdict
-VERDICTS = 2.0  # how many independent verdicts any number of neighbours amount to
+VERDICTS = 2.25  # the most independent searches that any number of neighbours amount to
 DISSENT = 1e-4  # the least chance that a search can leave to a lag
+
+# Vp/Vs is usual up to a value that falls from that at the top to that at depth, and rare beyond.
+LAND_VPVS, SEA_FLOOR_VPVS, DEEP_VPVS, LEAST_VPVS = 4.0, 10.0, 3.0, 1.3
+COMPACTION = 15.0  # periods in which it falls by 1/e of the way
+VPVS_TAIL = 6.0  # the power by which the chance of a Vp/Vs falls outside that range
 
 # Slopes that the data may choose, as Vp/Vs: on land, under the sea, and the least bound to use.
 OPEN_VPVS = (7.0, 12.0, 5.0)
@@ -79,8 +89,11 @@ BIN_SPREAD = 2.0  # the most that a reflector may move across a bin
 LEAST_STATIC = 0.2  # RMS: smaller statics are not sought
 
 # Confidence and warnings
-UNRELATED = 4.0  # the log odds over chance that images need to be more likely related than not
+UNRELATED = 6.0  # the log odds over chance that images need to be more likely related than not
 SWAPPED = 1.3  # how many times better they must match when exchanged, to be called so
 RIGHT_CYCLE = 0.4  # periods of PS: how near the truth a warp must be to count as on it
+CONTRADICTED = 0.05  # a tie's chance, over that of the images' own warp, at which it is doubted
+BETTER = 3.0  # the log odds by which other parameters must win, to be advised
+SURE_POLARITY = 0.9
 DOUBTFUL = 0.5  # confidence
 MUCH = 0.05  # of the live samples

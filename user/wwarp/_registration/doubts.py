@@ -1,46 +1,90 @@
 """Reasons to distrust a registration, and where, in words for the user."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
-from wwarp._core import Array, Axis, Mask
+from wwarp._core import Array, Axis, Mask, Sampling
 
 from . import constants as tuned
 from .fields import Fields
 from .limits import WarpLimits, vpvs_per_slope
+from .remedies import better_parameters, swapped_contrast
+from .search.contradictions import TieChecks
+from .steps import Lesson
+from .survey.tiles import Stacks
 
 # A warp that is held back stops short of the bound, being smooth. Shares of slope, and of range.
 _NEAR_SLOPE, _NEAR_MOST, _NEAR_SHIFT = 0.03, 0.1, 0.01
 _ON_BOUND = 0.03  # of the live samples
 _MOST_PLACES = 3
 _TIES_CHECKED = 2000
+_WORTH_RIVALS = 0.2  # the doubtful share of the live samples from which other parameters are tried
+_OF_ITS_TRACES = 0.25
+_AMONG_HORIZONS = 25  # one pick in so many may correct the images without a warning
 
 
 def match_doubts(
-    fields: Fields,
-    axes: Sequence[Axis],
-    contrast: float,
-    related: float,
-    swapped: Callable[[], float],
+    fields: Fields, axes: Sequence[Axis], stacks: Stacks, lesson: Lesson, wrong_ties: bool
 ) -> list[str]:
-    """What follows from the confidence. `swapped` gives the contrast with the images exchanged."""
+    """What follows from the confidence, with the parameter that is most likely to help."""
     live = fields.bins.live > 0.5
     doubtful = live & (fields.bins.confidence < tuned.DOUBTFUL)
     share = doubtful.sum() / live.sum() if live.any() else 1.0
     if share <= tuned.MUCH:
         return []
-    measure = f"{contrast:.2f} times the odds of unrelated images"
-    if share > 0.5 and swapped() > tuned.SWAPPED * max(1.0, contrast):
+    measure = f"{lesson.contrast:.2f} times the odds of unrelated images"
+    enough = tuned.SWAPPED * max(1.0, lesson.contrast)
+    if share > 0.5 and swapped_contrast(stacks, lesson.model) > enough:
         return [f"the images do not match ({measure}) but do when swapped; exchange PS and PP"]
-    if related < 0.5:
-        return [
-            f"the images do not match ({measure}), so the warp is unreliable; "
-            "check that they cover the same traces, their time axes, and the limits"
-        ]
+    remedy = "check the ties" if wrong_ties else None
+    if share > _WORTH_RIVALS and not remedy:
+        remedy = better_parameters(stacks, lesson.hypothesis)
+    if lesson.model.related < 0.5:
+        remedy = remedy or "check their traces and time axes, or give ties="
+        return [f"the images do not match ({measure}), so the warp is unreliable; {remedy}"]
+    remedy = remedy or _local_remedy(fields, doubtful, live)
     return [
         f"the warp may be on the wrong cycle at {share:.0%} of the live samples, "
-        f"{_places(fields, axes, doubtful, live)}; look at the confidence, and add ties there"
+        f"{_places(fields, axes, doubtful, live)}; {remedy}"
+    ]
+
+
+def _local_remedy(fields: Fields, doubtful: Mask, live: Mask) -> str:
+    """By where the doubt lies: below all that is sure, above it, or within it."""
+    sure = live & ~doubtful
+    above, below = np.cumsum(sure, -1) == 0, np.cumsum(sure[..., ::-1], -1)[..., ::-1] == 0
+    times = _times(fields)
+    if (end := doubtful & below & ~above).sum() > doubtful.sum() / 2:
+        tmax = np.median(np.where(end, times, np.inf).min(-1)[end.any(-1)])
+        return f"give ties= there, or tmax={tmax:.3g} if the images share nothing below"
+    if (top := doubtful & above & ~below).sum() > doubtful.sum() / 2:
+        tmin = np.median(np.where(top, times, -np.inf).max(-1)[top.any(-1)])
+        if fields.datum is not None and fields.given_floor is None:
+            return "give seabed=, as a time or as n for none, or ties= there"
+        return f"give ties= there, seabed= under water, or tmin={tmin:.3g} to leave it out"
+    return "look at the confidence, and give ties= there"
+
+
+def contradicted_ties(ties: Array, checks: list[TieChecks], axes: Sequence[Axis]) -> list[str]:
+    """Whether the images contradict ties (PP time, PS time, trace, line), and the worst of them."""
+    number = np.concatenate([check.number for check in checks]).astype(np.intp)
+    against = np.concatenate([check.contradicted for check in checks])
+    tested, failed = (np.bincount(number, weights, len(ties)) for weights in (None, against))
+    # A tie without a position is tested on every trace.
+    wrong = failed > _OF_ITS_TRACES * tested
+    if wrong.sum() <= np.count_nonzero(tested) // _AMONG_HORIZONS:
+        return []
+    own = np.concatenate([check.ps for check in checks])
+    worst = number[np.where(against & wrong[number], np.abs(own - ties[number, 1]), 0).argmax()]
+    pp, ps, *place = ties[worst]
+    named = zip(_named_axes(axes), place, strict=False)
+    where = ", ".join(f"{name} {at.o + at.d * i:g}" for (name, at), i in named if np.isfinite(i))
+    others = f", and so do {wrong.sum() - 1} more" if wrong.sum() > 1 else ""
+    return [
+        f"the tie of PP time {pp:g} with PS time {ps:g}{where and ' on '}{where} contradicts the "
+        f"images, which put it at PS time {np.median(own[against & (number == worst)]):.4g}"
+        f"{others}; it is honoured with low confidence, so check it in ties= or the horizons"
     ]
 
 
@@ -106,25 +150,29 @@ def _places(fields: Fields, axes: Sequence[Axis], marked: Mask, live: Mask) -> s
     sizes = [marked[..., first:end].sum() for first, end in runs]
     runs = [run for run, size in zip(runs, sizes, strict=True) if size >= sizes[0] / 3]
     times, words = _times(fields), []
-    across = [axis for axis in axes[1:] if axis.sampling.n > 1]
     for first, end in sorted(runs[:_MOST_PLACES]):
         inside = np.nonzero(marked[..., first:end])
         span = np.quantile(times[..., first:end][inside], [0, 1]) + fields.hop * np.r_[-0.5, 0.5]
         word = "from PP time {:.3g} to {:.3g}".format(*np.clip(span, *_ends(axes[0])))
-        # Further axes count as more lines, which then have no numbers of their own.
-        named = across[: 2 if len(across) == 2 else 1]
-        for axis, bins, index, usual in zip(
-            named, fields.binning[::-1], inside[1::-1], ("trace", "line"), strict=False
+        for (name, numbers), bins, index, joint in zip(
+            _named_axes(axes), fields.binning[::-1], inside[1::-1], ("on", "and"), strict=False
         ):
             low, high = np.quantile(index, [0.02, 0.98], method="nearest")
-            numbers = axis.numbers.values[[bins.edges[low], bins.edges[high + 1] - 1]]
-            name = (axis.numbering.name if axis.numbering else axis.label) or usual
-            word += (
-                f" {'on' if usual == 'trace' else 'and'} {name} {numbers[0]:g} to {numbers[1]:g}"
-            )
+            ends = numbers.values[[bins.edges[low], bins.edges[high + 1] - 1]]
+            word += f" {joint} {name} {ends[0]:g} to {ends[1]:g}"
         words.append(word)
     named_share = sum(marked[..., a:b].sum() for a, b in runs[:_MOST_PLACES]) / marked.sum()
     return ("mostly " if named_share > 0.5 else "most densely ") + ", and ".join(words)
+
+
+def _named_axes(axes: Sequence[Axis]) -> list[tuple[str, Sampling]]:
+    """The name and the numbers of the axis along a line, and of that across the lines."""
+    across = [axis for axis in axes[1:] if axis.sampling.n > 1]
+    # Further axes count as more lines, which then have no numbers of their own.
+    return [
+        ((axis.numbering.name if axis.numbering else axis.label) or usual, axis.numbers)
+        for axis, usual in zip(across[: 1 + (len(across) == 2)], ("trace", "line"), strict=False)
+    ]
 
 
 def _ends(axis: Axis) -> tuple[float, float]:

@@ -9,16 +9,18 @@ from numpy.typing import ArrayLike
 
 from wwarp._core import Array, InputError, Sampling, note, stage, warn
 from wwarp._volumes import Volume, as_volume, paired, run_tasks
+from wwarp._volumes.patches import lines_and_traces
 
 from . import constants as tuned
-from .doubts import limit_doubts, match_doubts, tie_doubts
+from .doubts import contradicted_ties, limit_doubts, match_doubts, tie_doubts
 from .fields import Fields
 from .limits import WarpLimits
+from .model import Model
 from .prepare.whitening import Whitening
 from .request import REFINEMENTS, Request, check_ties
 from .result import Registration
-from .steps import Model, learn, register_tile, swapped_contrast
-from .survey.bins import choose_bins, lines_and_traces, live_places, runs_about, standardised
+from .steps import learn, register_tile
+from .survey.bins import choose_bins, live_places, runs_about, standardised
 from .survey.mosaic import Mosaic
 from .survey.statics import shows_statics
 from .survey.tiles import Survey, binned_ties, pilot_tile, plan_tiles
@@ -249,21 +251,22 @@ def _register(
     note(_summary(model, survey, len(tiles)))
 
     mosaic = Mosaic(binning, max(samples, 32) // tuned.HOP + 4, model.ps_period)
+    checks = [lesson.ties]
     if len(tiles) == 1:
         mosaic.add(*tiles[0], lesson.result)
     else:
         stage("registering tiles")
-        sources = (survey.source(tile) for tile, _ in tiles)
+        sources, checks = (survey.source(tile) for tile, _ in tiles), []
         results = run_tasks(partial(register_tile, model), sources, len(tiles))
         for result, (tile, weight) in zip(results, tiles, strict=True):
             if result is not None:
-                mosaic.add(tile, weight, result)
+                mosaic.add(tile, weight, result[0])
+                checks.append(result[1])
     hop, datum = tuned.HOP * pp_filter.d, None if water is None else water.datum
     fields = Fields(binning, mosaic.finished(), hop, datum, floor, request.nrefine > 0)
 
-    doubts = match_doubts(
-        fields, pp.axes, lesson.contrast, model.related, partial(swapped_contrast, stacks, model)
-    )
+    doubts = contradicted_ties(table, checks, pp.axes)
+    doubts += match_doubts(fields, pp.axes, stacks, lesson, wrong_ties=bool(doubts))
     doubts += limit_doubts(fields, pp.axes, model.limits, request.mode)
     doubts += tie_doubts(fields, table, tolerance + ps.time.d)
     for doubt in doubts:

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wwarp._core import Array
+from wwarp._core import Array, Mask
 
+from ..interpolation import Index
 from ..limits import WarpLimits
 from .beds import Beds
 from .whitening import Image
@@ -13,13 +14,30 @@ from .whitening import Image
 
 @dataclass(frozen=True, eq=False)
 class Picks:
-    """Ties at fractional bins (`line`, `trace`), with the times of both images."""
+    """Ties at fractional bins (`line`, `trace`), with the times of both images.
+
+    `number` is each one's row in the user's table.
+    """
 
     line: Array
     trace: Array
     pp: Array
     ps: Array
+    number: Array
     tolerance: float
+
+    def only(self, kept: Mask) -> "Picks":
+        columns = self.line, self.trace, self.pp, self.ps, self.number
+        line, trace, pp, ps, number = (column[kept] for column in columns)
+        return Picks(line, trace, pp, ps, number, self.tolerance)
+
+    def bins(self, shape: tuple[int, int]) -> tuple[Index, Index]:
+        """The nearest bin to each."""
+        line, trace = (
+            np.clip(np.round(position), 0, n - 1).astype(np.intp)
+            for position, n in zip((self.line, self.trace), shape, strict=True)
+        )
+        return line, trace
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +60,7 @@ class Pair:
     pp: Image
     beds: Beds
     sizes: dict[int, float]
+    mode: str
     limits: WarpLimits
     picks: Picks
     floor: Array | None

@@ -16,13 +16,18 @@ _DATUMS = np.array([1.0, 0.5, 0.0])
 _SHALLOWEST = 2.0  # periods of PP
 _WIDEST_MARGIN = 4.0  # from a mute that follows the floor to the first strong arrival
 _LONGEST_LEAD = 1.5
+_NEAR = 2.0  # periods of PS, within which it begins at the floor
 
 
 @dataclass(frozen=True)
 class Water:
-    """The floor lies `lead` after the onset of PP, and at `datum` times that time on PS."""
+    """The floor lies `lead` after the onset of PP, and at `datum` times that time on PS.
+
+    `log_odds` favour it over land, before the images are compared.
+    """
 
     datum: float
+    log_odds: float
     lead: float = 0.0
 
 
@@ -55,11 +60,16 @@ def _tidied(times: Array, alive: Mask) -> Array:
     return np.asarray(filled)
 
 
-def likely_datum(floor: Array, ps_onset: Array, ps_time: Sampling, period: float) -> float | None:
-    """The datum that puts the PS floor at the onset of PS, if any does. `period` is that of PS."""
+def likely_water(floor: Array, ps_onset: Array, ps_time: Sampling, period: float) -> Water:
+    """The sea whose floor on PS is at the onset of PS, or else the last one above that.
+
+    PS may begin late, if it is muted or its first beds reflect little. `period` is that of PS.
+    """
     expected = np.maximum(_DATUMS[:, None] * floor.ravel(), ps_time.o)
-    misses = np.abs(np.median(ps_onset.ravel() - expected, 1))
-    return float(_DATUMS[misses.argmin()]) if misses.min() < 2 * period else None
+    late = np.median(ps_onset.ravel() - expected, 1) / period
+    best = np.where(late > -_NEAR, np.abs(late), np.inf).argmin()
+    together = _DATUMS[best] == 1 and abs(late[best]) < _NEAR
+    return Water(float(_DATUMS[best]), tuned.SEA_ODDS if together else 0.0)
 
 
 def has_water(onset: Array, time: Sampling, period: float) -> bool:

@@ -31,8 +31,10 @@ class Image:
 
     def covers(self, samples: Array) -> Mask:
         """Whether each trace is live at these fractional samples: its own, or the same for all."""
-        first, count = self.live.argmax(-1)[..., None], self.live.sum(-1, keepdims=True)
-        return np.asarray((samples > first - 0.5) & (samples < first + count - 0.5))
+        index = np.floor(np.asarray(samples) + 0.5).astype(np.intp)
+        index = np.broadcast_to(index, (*self.live.shape[:-1], index.shape[-1]))
+        inside = (index >= 0) & (index < self.n)
+        return np.asarray(inside & np.take_along_axis(self.live, index * inside, -1))
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,6 +86,9 @@ class Whitening:
         inside = (index >= first[..., None]) & (
             index <= np.where(live.any(-1), last, -1)[..., None]
         )
+        if (gaps := (np.diff(live, prepend=False).sum(-1) > 2)).any():
+            nearest = np.round(time.index(start[gaps][:, None] + self.d * index)).astype(np.intp)
+            inside[gaps] &= np.take_along_axis(live[gaps], np.clip(nearest, 0, time.n - 1), -1)
         even = automatic_gain(values * inside, inside, tuned.SLOW_GAIN)
         return Image(even, inside, self.d, np.array(start, np.float64))
 

@@ -40,17 +40,21 @@ def steps(least: float, most: float, span: int) -> Array:
     return np.arange(first, max(first, math.ceil(most * span - 0.25)) + 1, dtype=np.float64)
 
 
-def shared_band(f_power: Array, g_power: Array, slopes: Array) -> tuple[Array, Array]:
+def shared_band(f_power: Array, g_powers: Array, slopes: Array) -> tuple[Array, Array]:
     """For each slope: the values m in a sample, and the correlation that the spectra allow.
 
-    The powers run from zero to the Nyquist frequency. A slope squeezes g to higher frequencies.
+    The powers run from zero to the Nyquist frequency, and g has one for each slope, which squeezes
+    it to higher frequencies. m is a share of the values that f holds, whatever the slope. Were it
+    counted in g, a steep warp would claim more of them, and win by chance matches alone.
     """
-    f_cycles, g_cycles = (np.linspace(0, 0.5, len(power)) for power in (f_power, g_power))
-    f = 2 * f_power / f_power.mean()
-    g = np.interp(f_cycles / slopes[:, None], g_cycles, 2 * g_power / g_power.mean(), right=0)
-    product = f * g / slopes[:, None] + 1e-12
-    overlap = np.sqrt(product).mean(1) / 2
-    return overlap**2 / (product.mean(1) / 2), overlap
+    f_cycles, g_cycles = (np.linspace(0, 0.5, power.shape[-1]) for power in (f_power, g_powers))
+    f = f_power / f_power.mean()
+    squeezed = [
+        np.interp(f_cycles / slope, g_cycles, power / (slope * power.mean()), right=0)
+        for slope, power in zip(slopes, g_powers, strict=True)
+    ]
+    overlap = np.sqrt(f * squeezed + 1e-12).mean(1)
+    return overlap**2 / (2 * np.mean(f**2)), overlap
 
 
 def log_odds(values: Array, correlation: float) -> tuple[Array, Array]:
@@ -59,11 +63,13 @@ def log_odds(values: Array, correlation: float) -> tuple[Array, Array]:
     return values * 2 * correlation / rest, values * (2 * correlation**2 / rest + math.log(rest))
 
 
-def turns(scales: Array) -> tuple[Array, Array]:
-    """T of equation 5 as a two-sided exponential, whose width at each step is in `scales`.
+def turns(scales: Array, weights: Array) -> tuple[Array, Array]:
+    """T of equation 5: a two-sided exponential, times the `weights` (segments, steps) of the new
+    step, scaled to add up to one. The width of the exponential at each step is in `scales`.
 
-    T[q, p] is the product of the first result over the steps between q and p, times the second
-    result at q, which makes the chances add up to one.
+    The exponential is the product of the first result over the steps between q and p. The second
+    result holds the rest for each segment: the weight of entering it and the scale on leaving it.
     """
     distance = np.cumsum(1 / scales)
-    return np.exp(-1 / scales), 1 / np.exp(-np.abs(distance - distance[:, None])).sum(1)
+    totals = weights[1:] @ np.exp(-np.abs(distance - distance[:, None]))
+    return np.exp(-1 / scales), weights / np.vstack([totals, np.ones(len(scales))])

@@ -16,7 +16,8 @@ from ..interpolation import lookup
 from ..limits import WarpLimits
 from ..prepare.pair import Pair
 from . import equations
-from .features import Features
+from .features import Features, in_bands
+from .slopes import SegmentOdds, SlopePrior
 
 Bin = tuple[int, int]
 _WORK_BYTES = 2e9  # of which about half is ever touched
@@ -94,15 +95,12 @@ class Paths:
                 "lags needs over 1 GB; window the images in time, or narrow the limits and check "
                 "their units"
             )
-        self._model = self._slope_model()
+        self._odds = SegmentOdds.of(pp, ps, self.steps, self.span)
+        self._slopes = SlopePrior.of(pair, self.steps, self.span, len(self.knots) - 1)
         self._work = threading.local()
-        picks = pair.picks
         self.tied: dict[Bin, list[int]] = {}
-        nearest = (
-            np.clip(np.round(position), 0, n - 1).astype(int).tolist()
-            for position, n in zip((picks.line, picks.trace), pair.shape, strict=True)
-        )
-        for pick, place in enumerate(zip(*nearest, strict=True)):
+        lines, traces = pair.picks.bins(pair.shape)
+        for pick, place in enumerate(zip(lines.tolist(), traces.tolist(), strict=True)):
             self.tied.setdefault(place, []).append(pick)
 
     def _slope_range(self) -> tuple[float, float]:
@@ -121,7 +119,8 @@ class Paths:
         if math.isfinite(np.ptp(limits.shifts)):
             low, high = pair.shift_bounds(np.zeros(1))
             return (low[..., 0], high[..., 0]), 0.0
-        static = tuned.STATIC * tuned.PERIOD if limits.static is None else limits.static / pair.ps.d
+        periods = tuned.LONG_STATIC[0] if pair.floor is None else tuned.STATIC
+        static = periods * tuned.PERIOD if limits.static is None else limits.static / pair.ps.d
         if pair.floor is not None:
             return (pair.floor, pair.floor), static
         cone = np.sort([slope * pair.pp.origin for slope in (limits.slopemin, self.steepest)], 0)
@@ -140,34 +139,26 @@ class Paths:
             high[..., :-1] = np.minimum(high[..., :-1], middle + pair.leeway)
         return low - 0.5, high + 0.5
 
-    def _slope_model(self) -> tuple[Array, ...]:
-        steps = np.maximum(self.steps, 0.5)
-        values, overlap = equations.shared_band(self.pp.power, self.ps.power, steps / self.span)
-        gain, cost = equations.log_odds(values * self.span, tuned.CORRELATION)
-        cost += tuned.ENVELOPE**2 / 2 * self.span / tuned.PERIOD
-        slopes = steps / (self.span * self.pair.ratio)
-        scales = (
-            tuned.BEND
-            * steps
-            * (slopes / 2) ** (tuned.SLOPE_POWER - 1)
-            * np.sqrt(self.span / tuned.SPAN)
-        )
-        # Soft sediments are as likely as any under the sea, and rare on land.
-        first = 1 / slopes ** (2 if self.pair.floor is None else 1)
-        decay, keep = equations.turns(scales)
-        ratio = self.pair.ratio
-        allowed = equations.steps(
-            self.pair.limits.slopemin * ratio, self.steepest * ratio, self.span
-        )
-        keep[(self.steps < allowed[0]) | (self.steps > allowed[-1])] *= tuned.BEYOND[1]
-        return gain / (self.span * overlap), cost, first / first.sum(), decay, keep
-
     def _kernel(self) -> Trellis:
         if not hasattr(self._work, "kernel"):
-            gain, cost, first, decay, keep = self._model
-            shape = len(self.knots), self.count, self.span, int(self.steps[0])
+            odds, prior, ratio = self._odds, self._slopes, self.pair.ratio
+            allowed = equations.steps(
+                self.pair.limits.slopemin * ratio, self.steepest * ratio, self.span
+            )
+            beyond = (self.steps < allowed[0]) | (self.steps > allowed[-1])
             self._work.kernel = Trellis(
-                *shape, gain, cost, first, decay, keep, tuned.SWITCH, tuned.BEAM
+                nknot=len(self.knots),
+                nlag=self.count,
+                span=self.span,
+                least=int(self.steps[0]),
+                gain=odds.gain,
+                cost=odds.cost,
+                keep=prior.keep * np.where(beyond, tuned.BEYOND[1], 1),
+                first=prior.first,
+                decay=prior.decay,
+                band=odds.band,
+                switch=tuned.SWITCH,
+                beam=tuned.BEAM,
             )
         kernel: Trellis = self._work.kernel
         return kernel
@@ -182,13 +173,14 @@ class Paths:
             pp.share[place],
         )
         turned = phase.removed(ps.waveform[place], ps.quadrature[place])
-        rows = np.array([turned, ps.envelope[place], ps.share[place]])
+        bands = in_bands(turned, ps.share[place], self._odds.cuts)
+        rows = np.vstack([ps.share[place], ps.envelope[place], bands])
         if reverse and len(live := np.flatnonzero(self.pair.ps.live[place])):
             rows[:, live] = rows[:, live[::-1]]
-        g = np.zeros((3, self.count - 1), np.float32)
+        g = np.zeros((len(rows), self.count - 1), np.float32)
         part = rows[:, max(0, self.first) : max(0, self.first + self.count - 1)]
         g[:, max(0, -self.first) :][:, : part.shape[1]] = part
-        np.cumsum(g[2], out=g[2])
+        np.cumsum(g[0], out=g[0])
         return f[:2], g, f[2].reshape(-1, self.span).mean(1)
 
     def _prior(self, place: Bin, ties: bool) -> Array:
@@ -199,11 +191,10 @@ class Paths:
         weight = np.ones((len(self.knots), self.count), np.float32)
         confine(weight, self._low[place] - self.first, self._high[place] - self.first, 0)
         excess = np.abs(lags - lags.clip(float(self._top[0][place]), float(self._top[1][place])))
-        near, far = 1.0 if pair.floor is None else pair.floor_error, max(self._static / 6, 1)
-        far = far if pair.floor is None else 3 * far
-        odds = tuned.ONE_DATUM / (1 - tuned.ONE_DATUM) if pair.floor is None else 10.0
-        weight[0] *= odds / near * np.exp(-excess / near) + np.exp(-excess / far) / far
+        weight[0] *= sum(chance / size * np.exp(-excess / size) for chance, size in self._statics())
         weight[0] /= weight[0].sum() + 1e-30
+        # To run out of PS must cost as much as to go on through PS that matches nothing.
+        weight[1:, -1] *= 1 - tuned.SWITCH[1]
         if ties and (own := self.tied.get(place)):
             run = self.knots - (pair.picks.pp[own, None] - pair.pp.origin[place]) / pair.pp.d
             cone = pair.lag(pair.picks.ps[own, None]) + np.sort(
@@ -213,6 +204,17 @@ class Paths:
             low, high = cone[0].max(0) - self.first, cone[1].min(0) - self.first
             confine(weight, low - slack, high + slack, _AGAINST_A_TIE)
         return weight
+
+    def _statics(self) -> list[tuple[float, float]]:
+        """The prior of the warp at the first knot, as exponentials: the chance and width of each.
+
+        It has that shape whatever the limit, so that a wider one takes little from a small static.
+        """
+        pair, usual = self.pair, min(tuned.PERIOD, max(self._static / tuned.STATIC, 1))
+        if pair.floor is not None:
+            return [(10.0, pair.floor_error), (1.0, 3 * usual)]
+        long = tuned.LONG_STATIC[1], max(self._static / 3, 1)
+        return [(tuned.ONE_DATUM, 1.0), (1 - tuned.ONE_DATUM, usual), long]
 
     def evidence(self, place: Bin, phase: Phase, ties: bool = True, reverse: bool = False) -> float:
         """The log odds that the images are related; with `reverse`, PS runs backwards."""

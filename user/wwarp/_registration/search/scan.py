@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wwarp._core import parallel_map
+from wwarp._core import Array, parallel_map
 
 from .. import constants as tuned
 from .paths import Bin, Paths, Phase, no_warp
@@ -51,18 +51,6 @@ def scan_phase(paths: Paths, known: Phase | None) -> Scan:
     return Scan(Phase(float(np.angle(wave))), best, 1 / (1 + math.exp(-odds)))
 
 
-def floor_evidence(paths: Paths, phase: Phase, datum: float) -> tuple[float, float]:
-    """The mean evidence with a sea floor, and where the warps begin: at one on that floor, and at
-    zero where rock that reached up to time zero would put them."""
-    places, pair = probes(paths), paths.pair
-    verdicts = parallel_map(lambda place: paths.search(place, phase), places)
-    lags = np.array([verdict.path[:3] for verdict in verdicts]) + paths.first
-    origin = np.array([pair.pp.origin[place] for place in places])
-    slope = np.diff(lags).mean(1) / (paths.span * pair.ratio)
-    wetness = (slope - pair.ps_times(lags[:, 0]) / origin) / np.maximum(slope - datum, 0.1)
-    return float(np.mean([verdict.evidence for verdict in verdicts])), float(np.median(wetness))
-
-
 def contrast(paths: Paths, phase: Phase) -> tuple[float, float]:
     """The odds of a segment over those with PS reversed in time, which are all chance; and from
     that, the chance that the images are related at all."""
@@ -73,15 +61,33 @@ def contrast(paths: Paths, phase: Phase) -> tuple[float, float]:
 
     places = probes(paths)
     gains = parallel_map(gain, places[:: 1 + len(places) // 5])
-    segments = max(paths.pair.pp.live[place].sum() for place in places) / tuned.SPAN
-    odds = float(np.mean(gains)) * min(len(gains), tuned.VERDICTS) - tuned.UNRELATED
-    return math.exp(float(np.mean(gains)) / max(1.0, segments)), (1 + math.tanh(odds / 2)) / 2
+    # A chance match of the reflectors holds on every trace, so the probes count as one.
+    odds = float(np.mean(gains)) - tuned.UNRELATED
+    return math.exp(float(np.mean(gains)) / _segments(paths)), (1 + math.tanh(odds / 2)) / 2
 
 
-def steepest_slope(paths: Paths, phase: Phase) -> float:
-    """The greatest slope, over three segments that share a signal, in the probes."""
-    most = 0.0
-    for verdict in parallel_map(lambda place: paths.search(place, phase), probes(paths)[::2]):
-        steps = np.convolve(np.diff(verdict.path) * (verdict.shared > 0.5), np.ones(3) / 3)
-        most = max(most, float(steps.max()))
-    return most / (paths.span * paths.pair.ratio)
+def independent_searches(paths: Paths, scan: Scan) -> float:
+    """How many independent searches any number of neighbours amount to.
+
+    Neighbours share their reflectors, and so their chance matches. The less alike the images are,
+    the more of a search's result those are, and the less it means that the neighbours agree.
+    """
+    return float(np.clip(1 + scan.evidence / _segments(paths), 1, tuned.VERDICTS))
+
+
+def _segments(paths: Paths) -> float:
+    """The live length of PP, in segments of the usual span."""
+    return max(1.0, float(paths.pair.pp.live.sum(-1).max()) / tuned.SPAN)
+
+
+def probe_paths(paths: Paths, phase: Phase) -> tuple[Array, Array]:
+    """Of some probes: the PS time at the first knot, and the slopes, each over three segments that
+    share a signal."""
+    verdicts = parallel_map(lambda place: paths.search(place, phase), probes(paths)[::2])
+    slopes = []
+    for verdict in verdicts:
+        steps = np.where(verdict.shared > 0.5, np.diff(verdict.path), np.nan)
+        slopes.append(np.convolve(steps, np.ones(3) / 3, "valid") / (paths.span * paths.pair.ratio))
+    starts = paths.pair.ps_times(paths.first + np.array([verdict.path[0] for verdict in verdicts]))
+    found = np.concatenate(slopes)
+    return starts, found[np.isfinite(found)]

@@ -8,6 +8,7 @@ import numpy as np
 from wwarp._core import Array, InputError, Mask
 from wwarp._kernels import warpfit
 from wwarp._volumes import Volume
+from wwarp._volumes.patches import lines_and_traces
 
 from .. import constants as tuned
 from ..interpolation import Index
@@ -61,12 +62,6 @@ class BinAxis:
 
 
 Binning = tuple[BinAxis, BinAxis]
-
-
-def lines_and_traces(shape: tuple[int, ...]) -> tuple[int, int]:
-    """Any axes beyond the third count as more lines."""
-    axes = [n for n in shape if n > 1] or [1]
-    return math.prod(axes[:-1]), axes[-1]
 
 
 def stacked(traces: Array, bins: Index, count: int) -> tuple[Array, Mask]:

@@ -138,7 +138,8 @@ def _in_common(ps: Array, pp: Array, edges: Index) -> tuple[Array, Array]:
 class Survey:
     """Both images on one grid, and what the user knows of the warp.
 
-    `ties` are rows of PP time, PS time, and fractional bin along traces and lines, or NaN for all.
+    `ties` are rows of PP time, PS time, fractional bin along traces and lines, or NaN for all, and
+    the number of the tie.
     """
 
     ps: Volume
@@ -175,13 +176,13 @@ class Survey:
         for row, (line, first) in enumerate(zip(tile.lines, tile.firsts, strict=True)):
             y, x = np.nan_to_num(ties[:, 3] - line), ties[:, 2] - first
             own = (y >= -0.5) & (y < 0.5) & ~((x < -0.5) | (x >= tile.count - 0.5))
-            picks = np.column_stack([row + y * tile.linked, x, ties[:, :2]])[own]
+            picks = np.column_stack([row + y * tile.linked, x, ties[:, [0, 1, 4]]])[own]
             every = np.isnan(picks[:, 1])
             copies = picks[every].repeat(tile.count, 0)
             copies[:, 1] = np.tile(np.arange(tile.count), every.sum())
             parts += [picks[~every], copies]
-        line, trace, pp, ps = np.vstack(parts).T
-        return Picks(line, trace, pp, ps, self.tolerance)
+        line, trace, pp, ps, number = np.vstack(parts).T
+        return Picks(line, trace, pp, ps, number, self.tolerance)
 
 
 def binned_ties(ties: Array, binning: Binning, period: float) -> Array:
@@ -194,4 +195,4 @@ def binned_ties(ties: Array, binning: Binning, period: float) -> Array:
     key = (np.floor(ties[:, 0] / period) * (axes[0].count + 1) + whole[:, 0]) * (axes[1].count + 1)
     order = np.argsort(np.nan_to_num(np.abs(places - whole)).sum(1), kind="stable")
     kept = order[np.unique((key + whole[:, 1])[order], return_index=True)[1]]
-    return np.column_stack([ties[kept, :2], places[kept]])
+    return np.column_stack([ties[kept, :2], places[kept], kept])

@@ -1,0 +1,90 @@
+"""Land or sea, the phase and the range of slopes, each chosen by the evidence of a few searches.
+
+The evidence is the odds of the images against their being unrelated, summed over every warp that a
+hypothesis allows, each at its prior chance. Hypotheses can therefore be compared directly.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from . import constants as tuned
+from .conditioned import Conditioned, condition_tile
+from .interpolation import lookup
+from .limits import slope_of
+from .model import Model
+from .prepare import seabed
+from .prepare.seabed import Water
+from .search.paths import Phase
+from .search.scan import Scan, probe_paths, scan_phase
+from .survey.tiles import Stacks
+
+_SURE = 0.99  # of the polarity
+
+
+@dataclass(frozen=True, eq=False)
+class Hypothesis:
+    """A model of the survey, the tile as it conditions it, and the scan of its phase."""
+
+    model: Model
+    tile: Conditioned
+    scan: Scan
+
+    @classmethod
+    def tried(cls, model: Model, tile: Conditioned) -> "Hypothesis":
+        degrees = model.request.phase
+        known = None if degrees is None else Phase(math.radians(degrees))
+        return cls(model, tile, scan_phase(tile.paths(model), known))
+
+    @property
+    def log_odds(self) -> float:
+        return self.scan.evidence + (self.model.water.log_odds if self.model.water else 0.0)
+
+
+def best_hypothesis(stacks: Stacks, model: Model) -> Hypothesis:
+    """Land, or a sea floor where the images begin, each at its best phase."""
+    models = [model]
+    if (water := _suggested_water(stacks, model)) is not None:
+        certain = model.request.sea or stacks.start is not None
+        models = [replace(model, water=water)] + ([] if certain else models)
+    tried = (Hypothesis.tried(option, condition_tile(stacks, option)) for option in models)
+    return _without_ties(max(tried, key=lambda hypothesis: hypothesis.log_odds))
+
+
+def steepest_needed(best: Hypothesis) -> float:
+    """The greatest slope to search in the survey. Leaving out the rest only saves time."""
+    model = best.model
+    paths = best.tile.paths(model)
+    if not model.limits.follow:
+        return paths.steepest
+    least = max(slope_of(tuned.OPEN_VPVS[2], model.request.mode), 1.5 * model.limits.slopemin)
+    slopes = probe_paths(paths, best.scan.phase)[1]
+    return max(least, tuned.HEADROOM * float(slopes.max(initial=0)))
+
+
+def _without_ties(best: Hypothesis) -> Hypothesis:
+    """The phase of the images alone, if they are sure of it: a tie half a cycle out reverses it."""
+    picks = best.tile.pair.picks
+    if not len(picks.pp):
+        return best
+    free = Hypothesis.tried(best.model, best.tile.tied(picks.only(np.zeros(len(picks.pp), bool))))
+    return replace(best, scan=free.scan) if free.scan.polarity > _SURE else best
+
+
+def _suggested_water(stacks: Stacks, model: Model) -> Water | None:
+    request, ps_time, pp_time = model.request, model.ps_filter.time, model.pp_filter.time
+    if request.sea is False or request.mode == "pp":
+        return None
+    ps_onset = seabed.onsets(stacks.ps, stacks.ps_live, ps_time, model.ps_period)
+    if stacks.seabed is not None:
+        return seabed.likely_water(stacks.seabed, ps_onset, ps_time, model.ps_period)
+    onset = seabed.onsets(stacks.pp, stacks.pp_live, pp_time, model.pp_period)
+    if not seabed.has_water(onset, pp_time, model.pp_period):
+        return None
+    if stacks.start is not None:
+        begun = lookup(stacks.start, pp_time.index(onset)[..., None])[..., 0]
+        if np.median(begun / onset) > model.limits.slopemin:
+            return None
+    water = seabed.likely_water(onset, ps_onset, ps_time, model.ps_period)
+    return replace(water, lead=seabed.lead_of(stacks.pp, onset, pp_time, model.pp_period))
