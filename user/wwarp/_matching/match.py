@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wwarp._core import Sampling
+from wwarp._core import InputError, Sampling
 from wwarp._operators import Wavelet
 from wwarp._operators.warped_pair import WarpedPair
 from wwarp._registration import Registration, Ties, WarpLimits, register_images
@@ -48,10 +48,15 @@ class Match:
         """CSB applied to PS traces, which gives them the time, wavelet and gain of PP.
 
         The result is an array, a DataArray or a lazy Volume, as `ps` is, on the grid of PP. Any
-        trace with a DC offset loses it first. Other attributes of the same traces, such as angle
-        stacks, may be given in place of the image that was matched.
+        trace with a DC offset loses it first, and a displacement that the registration corrected
+        is corrected again. Other attributes of the same traces, such as angle stacks, may be given
+        in place of the image that was matched.
         """
         found, guide = self.registration, self._guide
+        if found.xshifted and self._rows is not None:
+            raise InputError(
+                "a sideways shift needs the neighbouring traces; apply the whole match, to a Volume"
+            )
         data = as_volume(ps, "the PS image", None if has_axes(ps) else found.ps_time)
         estimate = replace(self.wavelets, psinv=self.psinv)
         if guide and self._rows is not None:
@@ -59,7 +64,8 @@ class Match:
         if not has_axes(ps) and data.ntraces == 1 < np.prod(found.shape):
             data = as_volume(np.tile(data.read(0, 1)[0], (*found.shape, 1)), data.name, data.time)
         grid = self._grid if self._grid and has_axes(ps) else Grid.plain(found)
-        pair = WarpedPair.of(derive(debiased, [data]), guide, warp_of(found, grid))
+        warp = warp_of(found, grid)
+        pair = WarpedPair.of(derive(debiased, [data]), guide, warp, xshift=found._shift_made)
         return same_kind(ps, estimate._volume(pair))
 
     def part(self, traces: slice) -> "Match":
@@ -103,6 +109,7 @@ def match_images(
     seabed: ArrayLike | bool | None = None,
     minphase: bool = False,
     statics: bool | None = None,
+    xshift: bool = False,
 ) -> Match:
     """Match a PS image to a PP image, given nothing else; `.apply(ps)` is the matched image.
 
@@ -118,7 +125,7 @@ def match_images(
         Likewise.
     limits, ties, start, leeway, phase, spacing, cell, lateral, nrefine
         See `register_images`, whose defaults hold for those that are None.
-    mode, seabed, minphase, statics
+    mode, seabed, minphase, statics, xshift
         Likewise.
 
     Returns
@@ -162,6 +169,7 @@ def match_images(
         "seabed": seabed,
         "minphase": minphase,
         "statics": statics,
+        "xshift": xshift,
     }
     given = {name: value for name, value in finding.items() if value is not None}
     found = register_images(data, reference, data.time, reference.time, **given)
@@ -199,6 +207,7 @@ def match_registered(
         settings["nknot"] = settings["nknot"] or 1
     grid = Grid(pp.axes, pp.positions)
     ps, pp = (derive(debiased, [image]) for image in (ps, pp))
+    ps = found._shift_made.apply(ps) if found._shift_made else ps
     warp, confidence = warp_of(found, grid), confidence_of(found, grid)
     survey = Survey.of(ps, pp, warp, settings["tmin"], settings["tmax"], confidence)
     gain = None if settings["nknot"] is None else Gain.if_gross(survey.sample())

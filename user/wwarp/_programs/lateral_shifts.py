@@ -10,14 +10,16 @@ from collections.abc import Sequence
 import numpy as np
 
 from wwarp._cli import Job
-from wwarp._core import Array, Axis, InputError, Sampling, convertible, unit_factor
+from wwarp._core import Array, Axis, InputError, Sampling, convertible, unit_factor, warn
 from wwarp._core.units import is_known_unit
 from wwarp._io import Reader
 from wwarp._operators import LateralShift
-from wwarp._volumes import Keys
+from wwarp._volumes import Keys, Volume
 from wwarp._volumes.correspondence import number_name
 from wwarp._volumes.patches import lines_and_traces
 
+# The header key that says whether a warp was found after a lateral shift of its input.
+SHIFTED = "xshifted"
 _DIRECTION = "Direction"
 # A time axis this many times longer or shorter than the data's is in another unit.
 _OTHER_UNIT = 200
@@ -66,6 +68,18 @@ def read_lateral_shift(job: Job, path: str | None, axes: Sequence[Axis]) -> Late
         factor = _factor(file, _key(file, index), axis)
         rows.append(_in_traces(row * factor, axis, counts[index], path))
     return LateralShift(np.array(rows), time)
+
+
+def check_shift_of(warp: Volume, given: bool) -> None:
+    """Warn if a warp's header says that it belongs with a shift that is not `given`, or without."""
+    found = warp.keys.get(SHIFTED)
+    if found == "y" and not given:
+        warn(
+            f"{warp.name} was found after a lateral shift; unless the input has had that shift, "
+            "apply the xshiftout= of that run with sfwarpwav xshift="
+        )
+    if found == "n" and given:
+        warn(f"{warp.name} was found without a lateral shift; find it again with xshift=y")
 
 
 def _directions(axes: Sequence[Axis]) -> list[Axis]:

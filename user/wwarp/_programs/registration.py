@@ -9,9 +9,12 @@ import numpy as np
 from wwarp._cli import REQUIRED, CommonOptions, Job, Reads, ReadsOrNumber, Writes
 from wwarp._core import Array, Axis, InputError, Sampling, warn
 from wwarp._io import Writer
+from wwarp._operators import LateralShift
 from wwarp._registration import Registration
 from wwarp._volumes import Keys, Span, Volume, derive, derive_many, paired
+from wwarp._volumes.patches import lines_and_traces
 
+from .lateral_shifts import SHIFTED, save_lateral_shift
 from .warps import WarpOptions, has_warp, open_warp
 
 HIGHEST_VPVS = 63.0
@@ -60,7 +63,7 @@ def open_images(par: ImageOptions, job: Job) -> tuple[Volume, Volume]:
 def open_start(par: StartOptions, job: Job, mode: str = "ps") -> Volume | None:
     if par.vpvs is not None and mode == "pp":
         raise InputError("vpvs= does not describe a time-lapse pair; give shift= or warp=")
-    times = open_warp(par, job).times if has_warp(par) else None
+    times = open_warp(par, job, exact=False).times if has_warp(par) else None
     if times is None or par.vpvs is None or mode == "ps":
         return times
     return derive(partial(_both_ways_as_s, times.time), [times], keys=times.keys)
@@ -90,8 +93,11 @@ def announce_search(job: Job, found: Registration) -> Keys:
     facts = [f"phase {found.phase:z.0f} degrees"]
     facts += [f"a sea floor at {span}{unit}"] * bool(floor.any())
     facts += [f"statics of {size:g}{unit} RMS"] * (size > 0.01 * found.ps_time.d)
+    widest = round(float(np.abs(found.xshift.values).max()), 1) if found.xshift else 0
+    facts += [f"a sideways displacement of up to {widest:g} traces, now corrected"] * found.xshifted
     (job.say if len(facts) > 1 else job.note)(f"found {', '.join(facts)}")
-    return {**registration_keys(found), "seafloor": span, "staticrms": size}
+    shift: Keys = {"xshiftmax": widest, SHIFTED: "y" if found.xshifted else "n"}
+    return {**registration_keys(found), "seafloor": span, "staticrms": size, **shift}
 
 
 def repeatability_keys(job: Job, before: float, after: float) -> Keys:
@@ -132,6 +138,9 @@ def write_fields(
         own = {**keys, "label": label, "unit": pp.axes[0].unit}
         if writer := job.create(par.given.get(name), pp.axes[1:] or [Axis(Sampling(1))], own):
             writer.write(_per_trace(found, attribute))
+    directions = 1 + (lines_and_traces(found.shape)[0] > 1)
+    none = LateralShift(np.zeros((directions, found.ps_time.n)), found.ps_time)
+    save_lateral_shift(job, par.given.get("xshiftout"), found.xshift or none, pp.axes, keys)
 
 
 def _per_trace(found: Registration, attribute: str) -> Array:

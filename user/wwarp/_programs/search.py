@@ -36,6 +36,10 @@ class _Usual(CommonOptions):
     )
     minphase = Bool(False, "both wavelets have minimum phase; keeps their delay out of the warp")
     statics = Writes("the delay of each input trace, which the warp includes")
+    xshift = Bool(
+        False, "correct a sideways displacement of the input, which otherwise is warned of"
+    )
+    xshiftout = Writes("the sideways shift that undoes it, as sfwarpwav takes it in xshift=")
     ties = Reads(None, "text file of ties: PP time, PS time, and optionally x2, then x3")
     pphorizons = ReadsList("horizons on PP: text of inline, crossline and time, or RSF maps")
     pshorizons = ReadsList("the same horizons picked on the input, in the same order")
@@ -69,7 +73,7 @@ def search_settings(par: SearchOptions, ps: Volume, pp: Volume) -> dict[str, Any
             remedy = ", or trim=y or n to allow or forbid statics" * (name == "statics")
             raise InputError(f"{name}= names an output; give a file{remedy}")
     mode = par.mode or ("pp" if _given(par, _OF_SHIFT) else "ps")
-    names = ("phase", "spacing", "cell", "lateral", "minphase")
+    names = ("phase", "spacing", "cell", "lateral", "minphase", "xshift")
     return {name: getattr(par, name) for name in names} | {
         "mode": mode,
         "limits": _limits(par, mode),

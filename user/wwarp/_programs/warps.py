@@ -6,6 +6,9 @@ from wwarp._cli import CommonOptions, Float, Int, Job, Reads, ReadsOrNumber
 from wwarp._core import MAX_SAMPLES, Axis
 from wwarp._operators import WarpVolume, define_warp
 from wwarp._operators.warped_pair import output_grid
+from wwarp._volumes import Volume
+
+from .lateral_shifts import check_shift_of
 
 _KINDS = ("warp", "shift", "vpvs")
 
@@ -28,11 +31,16 @@ def has_warp(options: WarpOptions) -> bool:
     return any(kind in options.given for kind in _KINDS)
 
 
-def open_warp(options: WarpOptions, job: Job, adjoint: bool = False) -> WarpVolume:
-    """The warp from standard input to other=, if that is given."""
+def open_warp(
+    options: WarpOptions, job: Job, adjoint: bool = False, *, exact: bool = True
+) -> WarpVolume:
+    """The warp from standard input to other=, if that is given. A starting warp is not `exact`."""
     data, other = job.stdin, job.maybe(options.given.get("other"))
     keys = (*_KINDS, "n1", "d1", "o1")
     given: dict[str, Any] = {key: job.maybe(options.given.get(key)) for key in keys}
+    for kind in _KINDS:
+        if exact and isinstance(given[kind], Volume):
+            check_shift_of(given[kind], "xshift" in options.given)
     return define_warp(data, other, **given, adjoint=adjoint)
 
 

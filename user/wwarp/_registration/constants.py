@@ -88,6 +88,15 @@ LETTING_GO = 1.0  # how soon a larger change than that is taken for a step
 BIN_SPREAD = 2.0  # the most that a reflector may move across a bin
 LEAST_STATIC = 0.2  # RMS: smaller statics are not sought
 
+# Sideways displacement of PS, in traces
+ISOCHRON_TRACES = 7.0  # least half-width of the average along a bed
+PERSISTENCE = (3, 0.2, 0.45)  # so many hops down, the correlation of dip errors, and of structure
+USUAL_DISPLACEMENT = 8.0  # RMS of each of its shapes, where there is one
+OVERDISPERSION = 2.0  # the variance of its estimate on lines without any, over the computed one
+DISPLACED = (4.0, 1.0)  # the log odds from which it is reported, and corrected when that is asked
+LEAST_DISPLACEMENT = 1.0  # RMS: a smaller one is not claimed
+CORRECTIONS = (5, 0.2)  # the most rounds of correction, and the RMS change that ends them
+
 # Confidence and warnings
 UNRELATED = 6.0  # the log odds over chance that images need to be more likely related than not
 SWAPPED = 1.3  # how many times better they must match when exchanged, to be called so

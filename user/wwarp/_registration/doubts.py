@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from wwarp._core import Array, Axis, Mask, Sampling
+from wwarp._operators import LateralShift
 
 from . import constants as tuned
 from .fields import Fields
@@ -133,6 +134,23 @@ def tie_doubts(fields: Fields, ties: Array, tolerance: float) -> list[str]:
         f"the warp misses the tie of PP time {ties[worst, 0]:g} with PS time {ties[worst, 1]:g} "
         f"by {misses[worst]:.3g}{others}; check it against the other ties and the limits on Vp/Vs"
     ]
+
+
+def displacement_doubt(fields: Fields, axes: Sequence[Axis], xshift: LateralShift) -> str:
+    """The greatest displacement in each direction, over the PS times that were matched."""
+    matched = fields.bins.warp[fields.bins.live > 0.5]
+    times = np.linspace(*np.quantile(matched, [0.02, 0.98]))
+    words = []
+    for (name, _), shifts in zip(_named_axes(axes), xshift.values, strict=False):
+        sizes = np.abs(np.interp(times, xshift.time.values, shifts))
+        if sizes.max() >= tuned.LEAST_DISPLACEMENT:
+            words.append(
+                f"{sizes.max():.0f} traces along {name} at PS time {times[sizes.argmax()]:.2g}"
+            )
+    return (
+        f"PS is displaced sideways, by at least {' and '.join(words) or 'a trace'}, which "
+        "falsifies the warp and Vp/Vs wherever beds dip; give xshift=y to correct it"
+    )
 
 
 def _times(fields: Fields) -> Array:

@@ -1,29 +1,18 @@
-"""The public calls, and registration of a whole survey as its steps."""
+"""The public calls of registration."""
 
 import math
-from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wwarp._core import Array, InputError, Sampling, note, stage, warn
-from wwarp._volumes import Volume, as_volume, paired, run_tasks
-from wwarp._volumes.patches import lines_and_traces
+from wwarp._core import Array, InputError, Sampling
+from wwarp._volumes import Volume, as_volume, paired
 
-from . import constants as tuned
-from .doubts import contradicted_ties, limit_doubts, match_doubts, tie_doubts
-from .fields import Fields
 from .limits import WarpLimits
-from .model import Model
-from .prepare.whitening import Whitening
-from .request import REFINEMENTS, Request, check_ties
+from .pipeline import register_survey
+from .request import REFINEMENTS, Request
 from .result import Registration
-from .steps import learn, register_tile
-from .survey.bins import choose_bins, live_places, runs_about, standardised
-from .survey.mosaic import Mosaic
-from .survey.statics import shows_statics
-from .survey.tiles import Survey, binned_ties, pilot_tile, plan_tiles
 from .ties import Ties
 
 _QUICK_REFINEMENTS = 2
@@ -47,6 +36,7 @@ def dynamic_warp(
     seabed: ArrayLike | bool | None = None,
     minphase: bool = False,
     statics: bool | None = None,
+    xshift: bool = False,
 ) -> Registration:
     """Find the warp between two images by smooth dynamic warping.
 
@@ -80,6 +70,9 @@ def dynamic_warp(
         Both wavelets have minimum phase, whose delay would otherwise bias the warp.
     statics : bool, optional
         Whether each PS trace has a delay of its own. By default, if the data show it.
+    xshift : bool
+        Correct a sideways displacement of PS, if there is one; otherwise it only draws a warning.
+        The warp is then that of `Registration.xshift.apply(ps)`.
 
     Returns
     -------
@@ -121,6 +114,7 @@ def dynamic_warp(
         seabed=seabed,
         minphase=minphase,
         statics=statics,
+        xshift=xshift,
     )
 
 
@@ -145,6 +139,7 @@ def register_images(
     seabed: ArrayLike | bool | None = None,
     minphase: bool = False,
     statics: bool | None = None,
+    xshift: bool = False,
 ) -> Registration:
     """Find the warp between two images whose wavelets differ, and say where it can be trusted.
 
@@ -158,7 +153,7 @@ def register_images(
         How far from `start` to search, in PS time; by default three PS periods.
     nrefine : int
         Most steps of refinement. With none, the result is that of the search, without a band.
-    mode, seabed, minphase, statics
+    mode, seabed, minphase, statics, xshift
         See `dynamic_warp`.
 
     Returns
@@ -200,6 +195,7 @@ def register_images(
         sea=None if seabed is None or seabed is True else seabed is not False,
         minphase=minphase,
         statics=statics,
+        xshift=xshift,
     )
     reference = as_volume(pp, "the PP image", pp_time).spool()
     data = paired(as_volume(ps, "the PS image", ps_time), reference).spool()
@@ -210,89 +206,8 @@ def register_images(
         )
     request.check_axes(data.time, reference.time)
     floor = _given_floor(seabed, reference) if request.sea else None
-    return _register(data, reference, request, ties, _given_start(start, data, reference), floor)
-
-
-def _register(
-    ps: Volume,
-    pp: Volume,
-    request: Request,
-    ties: Ties | None,
-    start: Volume | None,
-    floor: Array | None,
-) -> Registration:
-    stage("conditioning")
-    grid, places = lines_and_traces(pp.shape[:-1]), live_places(ps, pp)
-    runs = runs_about(places, grid, 1)
-    ps_runs = standardised(ps.take(runs))[0]
-    pp_runs = standardised(pp.take(runs)[..., pp.time.window(request.tmin, request.tmax)])[0]
-    if not pp_runs.any():
-        raise InputError(f"{pp.name} is zero or constant in the window; widen tmin and tmax")
-    ps_filter = Whitening.learn(ps_runs, ps.time, request.minphase)
-    pp_filter = Whitening.learn(pp_runs, pp.time, request.minphase)
-    binning = choose_bins(pp, places, pp_filter, request.cell)
-    aligns = max(axis.size for axis in binning) > 1 and (
-        shows_statics(ps_runs, ps_filter) if request.statics is None else request.statics
-    )
-    model = Model(request, ps_filter, pp_filter, request.bounds(tuned.PERIOD * ps_filter.d), aligns)
-
-    table = ties.table(grid, ps.time, pp.time) if ties else np.zeros((0, 4))
-    tolerance = 2 * ps.time.d if not ties or ties.tolerance is None else ties.tolerance
-    near = binned_ties(table, binning, model.pp_period)
-    survey = Survey(ps, pp, binning, near, tolerance, start, floor)
-    samples = int(pp.time.n * pp.time.d / pp_filter.d) + 2 * tuned.PERIOD
-    tiles = plan_tiles(binning, samples)
-    first = tiles[0][0] if len(tiles) == 1 else pilot_tile(binning, places)
-    stacks = model.read(survey.source(first, remote=False))
-    lesson = learn(stacks, model)
-    model, water = lesson.model, lesson.model.water
-    free_start = water is not None or start is not None
-    check_ties(table, tolerance, model.limits, tuned.STATIC * model.ps_period, free_start)
-    note(_summary(model, survey, len(tiles)))
-
-    mosaic = Mosaic(binning, max(samples, 32) // tuned.HOP + 4, model.ps_period)
-    checks = [lesson.ties]
-    if len(tiles) == 1:
-        mosaic.add(*tiles[0], lesson.result)
-    else:
-        stage("registering tiles")
-        sources, checks = (survey.source(tile) for tile, _ in tiles), []
-        results = run_tasks(partial(register_tile, model), sources, len(tiles))
-        for result, (tile, weight) in zip(results, tiles, strict=True):
-            if result is not None:
-                mosaic.add(tile, weight, result[0])
-                checks.append(result[1])
-    hop, datum = tuned.HOP * pp_filter.d, None if water is None else water.datum
-    fields = Fields(binning, mosaic.finished(), hop, datum, floor, request.nrefine > 0)
-
-    doubts = contradicted_ties(table, checks, pp.axes)
-    doubts += match_doubts(fields, pp.axes, stacks, lesson, wrong_ties=bool(doubts))
-    doubts += limit_doubts(fields, pp.axes, model.limits, request.mode)
-    doubts += tie_doubts(fields, table, tolerance + ps.time.d)
-    for doubt in doubts:
-        warn(doubt)
-    return Registration(
-        ps_time=ps.time,
-        pp_time=pp.time,
-        shape=pp.shape[:-1],
-        phase=180 - (180 - math.degrees(model.common.phase.constant)) % 360,
-        contrast=lesson.contrast,
-        misfit=np.array(lesson.changes),
-        doubts=tuple(doubts),
-        _field=fields,
-        _width=grid[1],
-        mode=request.mode,
-    )
-
-
-def _summary(model: Model, survey: Survey, tiles: int) -> str:
-    lines, traces = survey.binning
-    words = [f"bins of {traces.size:.2g} x {lines.size:.2g} traces in {tiles} tiles"]
-    words += [f"slopes searched up to {min(model.steepest, model.limits.slopemax):.2f}"]
-    words += [f"the phase turns by {math.degrees(model.common.phase.drift):.0f} degrees with time"]
-    if model.water is not None:
-        words += [f"a sea floor, at {model.water.datum:g} times its PP time on PS"]
-    return "; ".join(words + ["statics within bins"] * model.aligns)
+    start = _given_start(start, data, reference)
+    return register_survey(data, reference, request, ties, start, floor)
 
 
 def _given_floor(seabed: Any, pp: Volume) -> Array:

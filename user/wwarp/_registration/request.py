@@ -34,6 +34,7 @@ class Request:
     sea: bool | None
     minphase: bool
     statics: bool | None
+    xshift: bool
 
     def __post_init__(self) -> None:
         checked_mode(self.mode)

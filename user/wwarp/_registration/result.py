@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wwarp._core import Array, Sampling
-from wwarp._operators import Warp
+from wwarp._operators import LateralShift, Warp
 
 from .fields import Fields
 from .interpolation import Index
@@ -45,6 +45,10 @@ class Registration:
         Reasons to distrust the result, with their places. Each was also given as a warning.
     mode : str
         "ps", "ss", or "pp" for a time-lapse pair.
+    xshift : LateralShift or None
+        The shift that undoes a sideways displacement of PS, if the images show one.
+    xshifted : bool
+        That shift was made, so the warp is that of `xshift.apply(ps)` and not of PS as it was.
     """
 
     ps_time: Sampling
@@ -59,6 +63,8 @@ class Registration:
     _log_deviation: None = None
     _rows: range | None = None
     mode: str = "ps"
+    xshift: LateralShift | None = None
+    xshifted: bool = False
 
     @classmethod
     def _of_surface(
@@ -127,6 +133,11 @@ class Registration:
     def trusted(self) -> bool:
         """Whether there are no `doubts` anywhere in the survey."""
         return not self.doubts
+
+    @property
+    def _shift_made(self) -> LateralShift | None:
+        """What PS must go through before the warp."""
+        return self.xshift if self.xshifted else None
 
     def part(self, traces: slice) -> "Registration":
         """The same result for some traces only, counted through all lines: for large surveys."""

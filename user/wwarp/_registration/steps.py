@@ -9,6 +9,7 @@ from wwarp._signal.smoothing import running_mean
 
 from . import constants as tuned
 from .conditioned import Conditioned, condition_tile
+from .displacement.isochrons import Regression, regress
 from .hypotheses import Hypothesis, best_hypothesis, steepest_needed
 from .interpolation import lookup, spline
 from .model import Model
@@ -27,6 +28,15 @@ _STATIC_BINS = 4  # half-width of what counts as structure, where time zero is n
 
 
 @dataclass(frozen=True, eq=False)
+class RegisteredTile:
+    """A tile's splines, and what it says of the ties and of a displacement of PS."""
+
+    splines: TileResult
+    ties: TieChecks
+    isochrons: Regression
+
+
+@dataclass(frozen=True, eq=False)
 class Lesson:
     """What was learned from one tile, and its own result."""
 
@@ -34,8 +44,7 @@ class Lesson:
     hypothesis: Hypothesis
     contrast: float
     changes: list[float]
-    result: TileResult
-    ties: TieChecks
+    result: RegisteredTile
 
 
 def learn(stacks: Stacks, model: Model) -> Lesson:
@@ -57,10 +66,10 @@ def learn(stacks: Stacks, model: Model) -> Lesson:
     model = replace(model, common=fit.common, related=related)
     changes = [change * tile.pair.ps.d for change in fit.changes]
     result = _result(stacks, tile.pair, found, rival, fit, model)
-    return Lesson(model, best, odds, changes, result, ties)
+    return Lesson(model, best, odds, changes, _registered(tile.pair, fit, result, ties, model))
 
 
-def register_tile(model: Model, source: TileSource) -> tuple[TileResult, TieChecks] | None:
+def register_tile(model: Model, source: TileSource) -> RegisteredTile | None:
     """None for a tile that has no trace in both images."""
     stacks = model.read(source)
     if not (stacks.ps_live.any(-1) & stacks.pp_live.any(-1)).any():
@@ -68,7 +77,15 @@ def register_tile(model: Model, source: TileSource) -> tuple[TileResult, TieChec
     tile = condition_tile(stacks, model)
     found, rival, ties = _search(tile, model, model.common.phase)
     fit = refine(tile.pair, found, model.common, model.request.nrefine, False, False)
-    return _result(stacks, tile.pair, found, rival, fit, model), ties
+    result = _result(stacks, tile.pair, found, rival, fit, model)
+    return _registered(tile.pair, fit, result, ties, model)
+
+
+def _registered(
+    pair: Pair, fit: Fit, result: TileResult, ties: TieChecks, model: Model
+) -> RegisteredTile:
+    isochrons = regress(pair, fit.warp, result.confidence, model.ps_filter.time)
+    return RegisteredTile(result, ties, isochrons)
 
 
 def _search(

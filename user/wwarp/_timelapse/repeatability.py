@@ -47,6 +47,8 @@ def nrms(
     data = paired(as_volume(monitor, "the monitor", monitor_time), reference)
     if data.ntraces != reference.ntraces:
         raise InputError(f"{data.name} and {reference.name} differ in traces; window them alike")
+    if registration and registration._shift_made:
+        data = registration._shift_made.apply(data)
     window = reference.time.window(tmin, tmax)
     sums = partial(_energies, registration, data.time, reference.time, window)
     first, second, difference = np.sqrt(total(sums, [data, reference], located=True))

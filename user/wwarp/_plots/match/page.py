@@ -125,6 +125,10 @@ def _survey(
     along = Direction(traces or along.sampling, along.label if label is None else label)
     shape = lines.sampling.n, along.sampling.n
     table = ties.table(shape, found.ps_time, found.pp_time) if ties else np.zeros((0, 4))
+    if found._shift_made:
+        # The sections take a few traces each, so the whole image is shifted beforehand.
+        data = found._shift_made.apply(data.described(axes=[data.axes[0], *reference.axes[1:]]))
+        match = replace(match, registration=replace(found, xshifted=False))
     return Survey(match, data, reference, along, lines, table)
 
 
@@ -253,6 +257,8 @@ def _survey_figures(paint: Painter, match: Match) -> str:
     facts = [f"{capital(paint.names[1])} phase {found.phase:z.0f} degrees"]
     if found.contrast is not None:
         facts.append(f"score {found.contrast:.1f} times chance")
+    if found.xshifted:
+        facts.append("a sideways displacement corrected")
     facts.append(
         "a shaping filter" if wavelets.shaping else f"nb={wavelets.nb} nknot={wavelets.nknot}"
     )

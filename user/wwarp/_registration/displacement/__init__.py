@@ -1,0 +1,1 @@
+"""Step 4: how far PS is displaced sideways, as wrong conversion points leave it."""

@@ -1,0 +1,61 @@
+"""The displacement of a whole survey, from the sums of its tiles, and the odds that it has one."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from wwarp._core import Array, Sampling
+from wwarp._operators import LateralShift
+
+from .. import constants as tuned
+from .isochrons import SHAPES, Regression, shapes
+
+# The sets of shapes that compete. The evidence favours the simplest that fits.
+_MODELS = ([0], [1], [0, 1], [0, 1, 2])
+
+
+@dataclass(frozen=True, eq=False)
+class Displacement:
+    """The `sizes` of the shapes in both directions, in traces; the `log_odds` that they are not all
+    zero; and the matrix that gives their mean square where the warp is trusted."""
+
+    sizes: Array
+    log_odds: float
+    spread: Array
+
+    @classmethod
+    def of(cls, sums: Regression, corrected: "Displacement | None" = None) -> "Displacement":
+        """The posterior mean over the models. `sums` may be those of a PS image from which an
+        earlier estimate was `corrected`; the result is then the whole displacement."""
+        spread, known = sums.spread / max(sums.count, 1.0), sums.variance.diagonal() > 0
+        if not known.any():
+            return cls(np.zeros(2 * SHAPES), -np.inf, spread)
+        gradient = sums.gradient + (sums.normal @ corrected.sizes if corrected else 0)
+        # In units of its own errors, the gradient is `response` times the sizes, plus white noise.
+        variances, axes = np.linalg.eigh(tuned.OVERDISPERSION * sums.variance[np.ix_(known, known)])
+        whitening = axes.T / np.sqrt(np.abs(variances) + 1e-6 * variances.max())[:, None]
+        data, response = whitening @ gradient[known], whitening @ sums.normal[known]
+        sizes, evidence = np.zeros((len(_MODELS), 2 * SHAPES)), np.zeros(len(_MODELS))
+        for index, model in enumerate(_MODELS):
+            free = [*model, *(SHAPES + shape for shape in model)]
+            columns = tuned.USUAL_DISPLACEMENT * response[:, free]
+            precision = np.eye(len(free)) + columns.T @ columns
+            mean = np.linalg.solve(precision, columns.T @ data)
+            sizes[index, free] = tuned.USUAL_DISPLACEMENT * mean
+            evidence[index] = (mean @ columns.T @ data - np.linalg.slogdet(precision)[1]) / 2
+        weights = np.exp(evidence - evidence.max())
+        log_odds = float(evidence.max() + np.log(weights.mean()))
+        return cls(weights @ sizes / weights.sum(), log_odds, spread)
+
+    def distance(self, other: "Displacement | None" = None) -> float:
+        """The RMS difference from another displacement, or from none, in traces."""
+        sizes = self.sizes - (other.sizes if other else 0)
+        return float(np.sqrt(abs(float(sizes @ self.spread @ sizes))))
+
+    def is_claimed(self, log_odds: float) -> bool:
+        return self.log_odds > log_odds and self.distance() > tuned.LEAST_DISPLACEMENT
+
+    def correction(self, time: Sampling, cube: bool) -> LateralShift:
+        """The shift that undoes it."""
+        sizes = self.sizes.reshape(2, SHAPES)[: 1 + cube]
+        return LateralShift(-sizes @ shapes(time, time.values), time)
