@@ -93,7 +93,7 @@ ISOCHRON_TRACES = 7.0  # least half-width of the average along a bed
 PERSISTENCE = (3, 0.2, 0.45)  # so many hops down, the correlation of dip errors, and of structure
 USUAL_DISPLACEMENT = 8.0  # RMS of each of its shapes, where there is one
 OVERDISPERSION = 2.0  # the variance of its estimate on lines without any, over the computed one
-DISPLACED = (4.0, 1.0)  # the log odds from which it is reported, and corrected when that is asked
+DISPLACED = (5.0, 1.0)  # the log odds from which it is reported, and corrected when that is asked
 LEAST_DISPLACEMENT = 1.0  # RMS: a smaller one is not claimed
 CORRECTIONS = (5, 0.2)  # the most rounds of correction, and the RMS change that ends them
 

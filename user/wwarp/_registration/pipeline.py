@@ -152,8 +152,7 @@ def _run(
             mosaic.add(tile, weight, result.splines)
             checks.append(result.ties)
             # Where tiles overlap, their errors are the same ones again.
-            variance = result.isochrons.variance / weight.mean()
-            isochrons += replace(result.isochrons, variance=variance)
+            isochrons += result.isochrons.times(float(weight.mean()))
     hop, datum = tuned.HOP * model.pp_filter.d, None if water is None else water.datum
     fields = Fields(binning, mosaic.finished(), hop, datum, floor, request.nrefine > 0)
     return _Run(fields, pilot, lesson, checks, isochrons)

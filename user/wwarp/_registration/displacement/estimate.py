@@ -27,25 +27,17 @@ class Displacement:
     def of(cls, sums: Regression, corrected: "Displacement | None" = None) -> "Displacement":
         """The posterior mean over the models. `sums` may be those of a PS image from which an
         earlier estimate was `corrected`; the result is then the whole displacement."""
-        spread, known = sums.spread / max(sums.count, 1.0), sums.variance.diagonal() > 0
-        if not known.any():
-            return cls(np.zeros(2 * SHAPES), -np.inf, spread)
-        gradient = sums.gradient + (sums.normal @ corrected.sizes if corrected else 0)
-        # In units of its own errors, the gradient is `response` times the sizes, plus white noise.
-        variances, axes = np.linalg.eigh(tuned.OVERDISPERSION * sums.variance[np.ix_(known, known)])
-        whitening = axes.T / np.sqrt(np.abs(variances) + 1e-6 * variances.max())[:, None]
-        data, response = whitening @ gradient[known], whitening @ sums.normal[known]
+        score = sums.score + (sums.information @ corrected.sizes if corrected else 0)
         sizes, evidence = np.zeros((len(_MODELS), 2 * SHAPES)), np.zeros(len(_MODELS))
+        prior = tuned.USUAL_DISPLACEMENT**2
         for index, model in enumerate(_MODELS):
             free = [*model, *(SHAPES + shape for shape in model)]
-            columns = tuned.USUAL_DISPLACEMENT * response[:, free]
-            precision = np.eye(len(free)) + columns.T @ columns
-            mean = np.linalg.solve(precision, columns.T @ data)
-            sizes[index, free] = tuned.USUAL_DISPLACEMENT * mean
-            evidence[index] = (mean @ columns.T @ data - np.linalg.slogdet(precision)[1]) / 2
+            precision = np.eye(len(free)) + prior * sums.information[np.ix_(free, free)]
+            sizes[index, free] = prior * np.linalg.solve(precision, score[free])
+            evidence[index] = (sizes[index] @ score - np.linalg.slogdet(precision)[1]) / 2
         weights = np.exp(evidence - evidence.max())
         log_odds = float(evidence.max() + np.log(weights.mean()))
-        return cls(weights @ sizes / weights.sum(), log_odds, spread)
+        return cls(weights @ sizes / weights.sum(), log_odds, sums.spread / max(sums.count, 1.0))
 
     def distance(self, other: "Displacement | None" = None) -> float:
         """The RMS difference from another displacement, or from none, in traces."""
