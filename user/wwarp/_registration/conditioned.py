@@ -37,10 +37,11 @@ class Conditioned:
 
     def paths(self, model: Model) -> Paths:
         """Up to the model's steepest slope, or to the usual one while that is unknown."""
-        most, limits = model.steepest, model.limits
-        if limits.follow and most == math.inf and self.pair.floor is None:
+        settings, limits = model.search, model.limits
+        if limits.follow and settings.steepest == math.inf and self.pair.floor is None:
             most = max(slope_of(tuned.OPEN_VPVS[0], model.request.mode), 2 * limits.slopemin)
-        return Paths(self.pair, self.pp, self.ps, min(most, limits.slopemax), model.request.spacing)
+            settings = replace(settings, steepest=most)
+        return Paths(self.pair, self.pp, self.ps, settings, model.request.spacing)
 
 
 def condition_tile(stacks: Stacks, model: Model) -> Conditioned:

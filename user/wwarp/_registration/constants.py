@@ -29,6 +29,7 @@ SEARCH_GAIN = 32.0  # long enough that strong reflectors count for more than wea
 PP_BAND = 0.9  # the share of the power of PP whose band squeezed PS is cut to
 CORRELATION = 0.55  # of the images, where they share a signal
 ENVELOPE = 0.35  # likewise of their log envelopes
+STRICTNESS = ((0.55, 0.9), (1.0, 1.45))  # evidence in a shared segment, and the factor on its cost
 BEND = 0.045  # the mean relative change of slope at a knot, for a slope of two
 SWITCH = (0.03, 0.1)  # the chances at a knot of losing the shared signal, and of regaining it
 BEAM = 1e-6

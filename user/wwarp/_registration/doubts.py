@@ -20,7 +20,6 @@ _NEAR_SLOPE, _NEAR_MOST, _NEAR_SHIFT = 0.03, 0.1, 0.01
 _ON_BOUND = 0.03  # of the live samples
 _MOST_PLACES = 3
 _TIES_CHECKED = 2000
-_WORTH_RIVALS = 0.2  # the doubtful share of the live samples from which other parameters are tried
 _OF_ITS_TRACES = 0.25
 _AMONG_HORIZONS = 25  # one pick in so many may correct the images without a warning
 
@@ -38,9 +37,7 @@ def match_doubts(
     enough = tuned.SWAPPED * max(1.0, lesson.contrast)
     if share > 0.5 and swapped_contrast(stacks, lesson.model) > enough:
         return [f"the images do not match ({measure}) but do when swapped; exchange PS and PP"]
-    remedy = "check the ties" if wrong_ties else None
-    if share > _WORTH_RIVALS and not remedy:
-        remedy = better_parameters(stacks, lesson.hypothesis)
+    remedy = "check the ties" if wrong_ties else better_parameters(stacks, lesson.hypothesis, share)
     if lesson.model.related < 0.5:
         remedy = remedy or "check their traces and time axes, or give ties="
         return [f"the images do not match ({measure}), so the warp is unreliable; {remedy}"]

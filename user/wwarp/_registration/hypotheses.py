@@ -16,8 +16,8 @@ from .limits import slope_of
 from .model import Model
 from .prepare import seabed
 from .prepare.seabed import Water
-from .search.paths import Phase
-from .search.scan import Scan, probe_paths, scan_phase
+from .search.paths import Phase, SearchSettings
+from .search.scan import ProbePaths, Scan, scan_phase
 from .survey.tiles import Stacks
 
 _SURE = 0.99  # of the polarity
@@ -52,15 +52,24 @@ def best_hypothesis(stacks: Stacks, model: Model) -> Hypothesis:
     return _without_ties(max(tried, key=lambda hypothesis: hypothesis.log_odds))
 
 
-def steepest_needed(best: Hypothesis) -> float:
-    """The greatest slope to search in the survey. Leaving out the rest only saves time."""
+def search_model(best: Hypothesis) -> Model:
+    """Its model, with what its probes say of how to search the survey.
+
+    Leaving out the slopes and statics that they do not need saves time and chance matches.
+    """
     model = best.model
     paths = best.tile.paths(model)
-    if not model.limits.follow:
-        return paths.steepest
-    least = max(slope_of(tuned.OPEN_VPVS[2], model.request.mode), 1.5 * model.limits.slopemin)
-    slopes = probe_paths(paths, best.scan.phase)[1]
-    return max(least, tuned.HEADROOM * float(slopes.max(initial=0)))
+    found, steepest = ProbePaths.of(paths, best.scan), paths.steepest
+    if model.limits.follow:
+        least = max(slope_of(tuned.OPEN_VPVS[2], model.request.mode), 1.5 * model.limits.slopemin)
+        steepest = max(least, tuned.HEADROOM * float(found.slopes.max(initial=0)))
+    search = SearchSettings(
+        steepest=steepest,
+        long_static=abs(found.static) > tuned.STATIC * tuned.PERIOD / 3,
+        strictness=float(np.interp(found.shared_evidence, *tuned.STRICTNESS)),
+        independent=float(np.clip(1 + found.evidence, 1, tuned.VERDICTS)),
+    )
+    return replace(model, search=search, polarity=best.scan.polarity)
 
 
 def _without_ties(best: Hypothesis) -> Hypothesis:

@@ -1,6 +1,5 @@
 """What all the tiles of a survey have in common."""
 
-import math
 from dataclasses import dataclass
 
 from . import constants as tuned
@@ -9,7 +8,7 @@ from .prepare.seabed import Water
 from .prepare.whitening import Whitening
 from .refine.fit import Common
 from .request import Request
-from .search.paths import Phase
+from .search.paths import Phase, SearchSettings
 from .survey.tiles import Stacks, TileSource
 
 
@@ -17,9 +16,8 @@ from .survey.tiles import Stacks, TileSource
 class Model:
     """All that a tile needs to know of the survey.
 
-    `aligns` says that the traces of a bin differ by statics. `steepest` is the greatest slope to
-    search. `related` is the chance that the images are, and `polarity` that the phase is not half
-    a turn out. `independent` is the result of `independent_searches`.
+    `aligns` says that the traces of a bin differ by statics. `related` is the chance that the
+    images are related, and `polarity` that the phase is not half a turn out.
     """
 
     request: Request
@@ -28,11 +26,10 @@ class Model:
     limits: WarpLimits
     aligns: bool
     water: Water | None = None
-    steepest: float = math.inf
+    search: SearchSettings = SearchSettings()  # noqa: RUF009
     common: Common = Common(Phase(0.0))  # noqa: RUF009
     polarity: float = 1.0
     related: float = 1.0
-    independent: float = 1.0
 
     @property
     def ps_period(self) -> float:

@@ -178,7 +178,7 @@ def _first_model(ps: Volume, pp: Volume, request: Request, places: Index) -> tup
 def _summary(model: Model, survey: Survey, tiles: int) -> str:
     lines, traces = survey.binning
     words = [f"bins of {traces.size:.2g} x {lines.size:.2g} traces in {tiles} tiles"]
-    words += [f"slopes searched up to {min(model.steepest, model.limits.slopemax):.2f}"]
+    words += [f"slopes searched up to {min(model.search.steepest, model.limits.slopemax):.2f}"]
     words += [f"the phase turns by {math.degrees(model.common.phase.drift):.0f} degrees with time"]
     if model.water is not None:
         words += [f"a sea floor, at {model.water.datum:g} times its PP time on PS"]

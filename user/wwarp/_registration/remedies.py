@@ -1,4 +1,4 @@
-"""For a registration that is largely doubtful: which other parameters would match the images."""
+"""For a doubtful registration: which other parameters would match the images."""
 
 import math
 from collections.abc import Iterator
@@ -12,10 +12,11 @@ from . import constants as tuned
 from .hypotheses import Hypothesis, best_hypothesis
 from .limits import WarpLimits, slope_of, vpvs_per_slope
 from .model import Model
-from .search.scan import contrast, probe_paths
+from .search.scan import ProbePaths, contrast
 from .survey.tiles import Stacks
 
 _WIDE_SLOPES = 0.9, 8.0  # from a time-lapse pair up to Vp/Vs of 15, or of 8 for SS
+_BEYOND_DEFAULTS = 0.2  # the doubtful share from which it is worth trying beyond the default limits
 
 
 def swapped_contrast(stacks: Stacks, model: Model) -> float:
@@ -31,10 +32,10 @@ def swapped_contrast(stacks: Stacks, model: Model) -> float:
         return 0.0
 
 
-def better_parameters(stacks: Stacks, chosen: Hypothesis) -> str | None:
-    """What to change, if a rival to the chosen hypothesis has much more evidence."""
+def better_parameters(stacks: Stacks, chosen: Hypothesis, doubtful: float) -> str | None:
+    """What to change, if a rival has much more evidence. `doubtful` is a share of the samples."""
     most, advice = chosen.scan.evidence + tuned.BETTER, None
-    for rival, words in _rivals(stacks, chosen):
+    for rival, words in _rivals(stacks, chosen, doubtful):
         if words and rival.scan.evidence > most:
             most, advice = rival.scan.evidence, words
     if advice is None and chosen.scan.polarity < tuned.SURE_POLARITY:
@@ -42,7 +43,9 @@ def better_parameters(stacks: Stacks, chosen: Hypothesis) -> str | None:
     return advice
 
 
-def _rivals(stacks: Stacks, chosen: Hypothesis) -> Iterator[tuple[Hypothesis, str | None]]:
+def _rivals(
+    stacks: Stacks, chosen: Hypothesis, doubtful: float
+) -> Iterator[tuple[Hypothesis, str | None]]:
     """Each thing that the user gave, left out in turn; and wider limits."""
     model, request = replace(chosen.model, water=None), chosen.model.request
     try:
@@ -58,11 +61,15 @@ def _rivals(stacks: Stacks, chosen: Hypothesis) -> Iterator[tuple[Hypothesis, st
         if stacks.start is not None:
             rival = best_hypothesis(replace(stacks, start=None), model)
             yield rival, "the images match better away from the starting warp, so raise leeway="
-        elif request.mode != "pp":
+        elif request.mode != "pp" and (doubtful > _BEYOND_DEFAULTS or _has_limits(model)):
             rival = best_hypothesis(stacks, replace(model, limits=_wide_limits(model)))
             yield rival, _limit_passed(rival, chosen)
     except InputError:
         return
+
+
+def _has_limits(model: Model) -> bool:
+    return model.limits != WarpLimits.of_vpvs(vpvsmax=None, mode=model.request.mode)
 
 
 def _wide_limits(model: Model) -> WarpLimits:
@@ -79,10 +86,10 @@ def _limit_passed(rival: Hypothesis, chosen: Hypothesis) -> str | None:
         chosen.model.limits,
         rival.model.request.mode,
     )
-    starts, slopes = probe_paths(paths, rival.scan.phase)
-    if not len(slopes):
+    found = ProbePaths.of(paths, rival.scan)
+    if not len(found.slopes):
         return None
-    low, middle, high = np.quantile(slopes, [0.1, 0.5, 0.9])
+    low, middle, high = np.quantile(found.slopes, [0.1, 0.5, 0.9])
     if middle < slope_of(1.1, "ps"):
         return "the images match as a time-lapse pair, so give mode=pp"
     if high > chosen.tile.paths(chosen.model).steepest:
@@ -93,6 +100,6 @@ def _limit_passed(rival: Hypothesis, chosen: Hypothesis) -> str | None:
         vpvs = math.floor(10 * (1 + vpvs_per_slope(mode) * (low - 1)) - 1) / 10
         return f"the images match better with vpvsmin={vpvs:g}"
     if rival.model.water is None and not rival.tile.pair.pp.origin.any():
-        shift = float(np.median(starts))
+        shift = found.static * rival.tile.pair.ps.d
         return f"PS seems shifted by {shift:.2g} at time zero, so give static={2 * abs(shift):.2g}"
     return None

@@ -10,7 +10,7 @@ from wwarp._signal.smoothing import running_mean
 from . import constants as tuned
 from .conditioned import Conditioned, condition_tile
 from .displacement.isochrons import Regression, regress
-from .hypotheses import Hypothesis, best_hypothesis, steepest_needed
+from .hypotheses import Hypothesis, best_hypothesis, search_model
 from .interpolation import lookup, spline
 from .model import Model
 from .prepare.pair import Pair, Picks
@@ -19,7 +19,7 @@ from .request import Request
 from .search.consensus import Consensus, find_consensus
 from .search.contradictions import TieChecks, search_with_ties
 from .search.paths import Phase
-from .search.scan import contrast, independent_searches
+from .search.scan import contrast
 from .survey.mosaic import TileResult
 from .survey.statics import shows_statics
 from .survey.tiles import Stacks, TileSource
@@ -52,17 +52,13 @@ def learn(stacks: Stacks, model: Model) -> Lesson:
     stage("searching")
     best = best_hypothesis(stacks, model)
     request, tile, phase = model.request, best.tile, best.scan.phase
-    model = replace(
-        best.model,
-        steepest=steepest_needed(best),
-        polarity=best.scan.polarity,
-        independent=independent_searches(tile.paths(best.model), best.scan),
-    )
+    model = search_model(best)
     found, rival, ties = _search(tile, model, phase)
     stage("refining")
     common = Common(_spanning(phase, tile.pair, found), statics=model.aligns or request.statics)
     fit = refine(tile.pair, found, common, request.nrefine, True, request.phase is None)
-    odds, related = contrast(tile.paths(model), fit.common.phase)
+    lenient = replace(model, search=replace(model.search, strictness=1.0))
+    odds, related = contrast(tile.paths(lenient), fit.common.phase)
     model = replace(model, common=fit.common, related=related)
     changes = [change * tile.pair.ps.d for change in fit.changes]
     result = _result(stacks, tile.pair, found, rival, fit, model)
@@ -93,7 +89,7 @@ def _search(
 ) -> tuple[Consensus, Consensus | None, TieChecks]:
     def through(picks: Picks) -> Consensus:
         paths, strides = tile.tied(picks).paths(model), _strides(tile.pair, model.request)
-        return find_consensus(paths, tile.ps_beds, phase, strides, model.independent)
+        return find_consensus(paths, tile.ps_beds, phase, strides)
 
     return search_with_ties(tile.pair, through)
 

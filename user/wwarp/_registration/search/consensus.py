@@ -41,12 +41,9 @@ class Consensus:
 
 
 def find_consensus(
-    paths: Paths, ps_beds: Beds, phase: Phase, strides: tuple[int, int], independent: float
+    paths: Paths, ps_beds: Beds, phase: Phase, strides: tuple[int, int]
 ) -> Consensus:
-    """Search every few bins, pool the verdicts, and search again where they tear a path.
-
-    Any number of neighbours count as so many `independent` searches at most.
-    """
+    """Search every few bins, pool the verdicts, and search again where they tear a path."""
     pair = paths.pair
     fullness = pair.pp.live.sum(-1) * pair.ps.live.sum(-1)
     cells, nearest = _cells(fullness, strides)
@@ -65,7 +62,7 @@ def find_consensus(
         scores[place] = _score(verdict, low[place], width) * (_TIED if place in paths.tied else 1)
     slope = np.maximum(smoothed(np.gradient(middle, axis=-1), 1.0), paths.steps[0])
     _pool(scores, low + paths.first, slope.astype(np.float32), paths, ps_beds)
-    chances, outside = _chances(scores, paths.count, independent)
+    chances, outside = _chances(scores, paths.count, paths.settings.independent)
     path = trellis.medians(chances.reshape(-1, width)).reshape(low.shape) + low
     result = Consensus(paths.span, path + paths.first, low + paths.first, chances)
 

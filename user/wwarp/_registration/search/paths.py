@@ -73,13 +73,42 @@ class Verdict:
     shared: Array
 
 
+@dataclass(frozen=True)
+class SearchSettings:
+    """What the probes of a survey teach its searches. The defaults are those of the probes.
+
+    Attributes
+    ----------
+    steepest : float
+        The greatest slope.
+    long_static : bool
+        The shift at time zero may be as long as that between unlike datums.
+    strictness : float
+        A factor on the cost of a segment: where true matches are strong, weak ones are chance.
+    independent : float
+        How many independent searches any number of neighbours amount to. They share their
+        reflectors, and so their chance matches, which count for more the less alike the images are.
+    """
+
+    steepest: float = math.inf
+    long_static: bool = True
+    strictness: float = 1.0
+    independent: float = 1.0
+
+
 class Paths:
-    """All warps of slopes up to `steepest`. Lag l is PS sample `first` + l."""
+    """All warps within the limits and the settings. Lag l is PS sample `first` + l."""
 
     def __init__(
-        self, pair: Pair, pp: Features, ps: Features, steepest: float, spacing: float | None
+        self,
+        pair: Pair,
+        pp: Features,
+        ps: Features,
+        settings: SearchSettings,
+        spacing: float | None,
     ) -> None:
-        self.pair, self.pp, self.ps, self.steepest = pair, pp, ps, steepest
+        self.pair, self.pp, self.ps, self.settings = pair, pp, ps, settings
+        self.steepest = min(settings.steepest, pair.limits.slopemax)
         wanted = tuned.SPAN if spacing is None else round(min(spacing / pair.pp.d, pair.pp.n))
         self.span = max(4, wanted)
         self.knots = self.span * np.arange(-(-pair.pp.n // self.span) + 1.0)
@@ -119,7 +148,8 @@ class Paths:
         if math.isfinite(np.ptp(limits.shifts)):
             low, high = pair.shift_bounds(np.zeros(1))
             return (low[..., 0], high[..., 0]), 0.0
-        periods = tuned.LONG_STATIC[0] if pair.floor is None else tuned.STATIC
+        long = pair.floor is None and self.settings.long_static
+        periods = tuned.LONG_STATIC[0] if long else tuned.STATIC
         static = periods * tuned.PERIOD if limits.static is None else limits.static / pair.ps.d
         if pair.floor is not None:
             return (pair.floor, pair.floor), static
@@ -152,7 +182,7 @@ class Paths:
                 span=self.span,
                 least=int(self.steps[0]),
                 gain=odds.gain,
-                cost=odds.cost,
+                cost=odds.cost * self.settings.strictness,
                 keep=prior.keep * np.where(beyond, tuned.BEYOND[1], 1),
                 first=prior.first,
                 decay=prior.decay,
@@ -215,6 +245,11 @@ class Paths:
             return [(10.0, pair.floor_error), (1.0, 3 * usual)]
         long = tuned.LONG_STATIC[1], max(self._static / 3, 1)
         return [(tuned.ONE_DATUM, 1.0), (1 - tuned.ONE_DATUM, usual), long]
+
+    def static_of(self, place: Bin, verdict: Verdict) -> float:
+        """The PS samples by which a path begins outside the range that needs no static."""
+        lag = self.first + verdict.path[0]
+        return float(lag - np.clip(lag, self._top[0][place], self._top[1][place]))
 
     def evidence(self, place: Bin, phase: Phase, ties: bool = True, reverse: bool = False) -> float:
         """The log odds that the images are related; with `reverse`, PS runs backwards."""

@@ -66,28 +66,36 @@ def contrast(paths: Paths, phase: Phase) -> tuple[float, float]:
     return math.exp(float(np.mean(gains)) / _segments(paths)), (1 + math.tanh(odds / 2)) / 2
 
 
-def independent_searches(paths: Paths, scan: Scan) -> float:
-    """How many independent searches any number of neighbours amount to.
-
-    Neighbours share their reflectors, and so their chance matches. The less alike the images are,
-    the more of a search's result those are, and the less it means that the neighbours agree.
-    """
-    return float(np.clip(1 + scan.evidence / _segments(paths), 1, tuned.VERDICTS))
-
-
 def _segments(paths: Paths) -> float:
     """The live length of PP, in segments of the usual span."""
     return max(1.0, float(paths.pair.pp.live.sum(-1).max()) / tuned.SPAN)
 
 
-def probe_paths(paths: Paths, phase: Phase) -> tuple[Array, Array]:
-    """Of some probes: the PS time at the first knot, and the slopes, each over three segments that
-    share a signal."""
-    verdicts = parallel_map(lambda place: paths.search(place, phase), probes(paths)[::2])
-    slopes = []
-    for verdict in verdicts:
-        steps = np.where(verdict.shared > 0.5, np.diff(verdict.path), np.nan)
-        slopes.append(np.convolve(steps, np.ones(3) / 3, "valid") / (paths.span * paths.pair.ratio))
-    starts = paths.pair.ps_times(paths.first + np.array([verdict.path[0] for verdict in verdicts]))
-    found = np.concatenate(slopes)
-    return starts, found[np.isfinite(found)]
+@dataclass(frozen=True, eq=False)
+class ProbePaths:
+    """What whole searches of some probes find.
+
+    `static` is their median shift at the first knot, in PS samples, and `slopes` are taken over
+    three segments that share a signal. `evidence` is that of one segment, and `shared_evidence`
+    that of one which shares a signal.
+    """
+
+    static: float
+    slopes: Array
+    evidence: float
+    shared_evidence: float
+
+    @classmethod
+    def of(cls, paths: Paths, scan: Scan) -> "ProbePaths":
+        places, segments = probes(paths)[::2], _segments(paths)
+        verdicts = parallel_map(lambda place: paths.search(place, scan.phase), places)
+        shared = np.array([verdict.shared for verdict in verdicts])
+        steps = np.where(shared > 0.5, np.diff([verdict.path for verdict in verdicts]), np.nan)
+        means = (steps[:, 2:] + steps[:, 1:-1] + steps[:, :-2]) / 3
+        sharing = float(np.clip(shared.sum(1).mean() * paths.span / tuned.SPAN, 1, segments))
+        return cls(
+            static=float(np.median(list(map(paths.static_of, places, verdicts)))),
+            slopes=means[np.isfinite(means)] / (paths.span * paths.pair.ratio),
+            evidence=scan.evidence / segments,
+            shared_evidence=scan.evidence / sharing,
+        )
