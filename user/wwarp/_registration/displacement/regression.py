@@ -27,8 +27,9 @@ def robust_fit(observed: Array, regressors: Array, weight: Array) -> tuple[Array
         normal, gradient = (rows * robust.ravel()) @ rows.T, rows @ (robust * observed).ravel()
         fitted = np.linalg.lstsq(normal, gradient, rcond=1e-9)[0] @ rows
         residual = observed - fitted.reshape(observed.shape)
-    root = np.sqrt(robust)
-    variance = tuned.OVERDISPERSION * _gradient_variance(root * residual, root * regressors, weight)
+    # A chance fit takes its own errors out of the residual, so half of the fit counts as noise.
+    root, noise = np.sqrt(robust), (residual + observed) / 2
+    variance = tuned.OVERDISPERSION * _gradient_variance(root * noise, root * regressors, weight)
     precise = normal @ np.linalg.pinv(variance, 1e-6, hermitian=True)
     return precise @ normal, precise @ gradient
 

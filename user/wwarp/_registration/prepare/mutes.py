@@ -17,7 +17,8 @@ def unmuted(traces: Array, live: Mask, period: float) -> Mask:
     decays with time meets only the first of these conditions.
     """
     half = max(1, round(period))
-    power = running_mean(traces**2, half)
+    # A variance, since removing the trace's offset has left a constant in its mute.
+    power = running_mean(traces**2, half) - running_mean(traces, half) ** 2
     coarse, alive = power[..., ::half], live[..., ::half]
     ordered = np.sort(np.where(alive, coarse, np.inf))
     usual = np.take_along_axis(ordered, alive.sum(-1, keepdims=True) // 2, -1)

@@ -50,7 +50,8 @@ class Comparison:
         self._kernel = np.vstack([np.cos(turns) * window, -np.sin(turns) * window]).astype("f4")
         self._powers = (omega ** np.arange(3)[:, None]).astype(np.float32)
         live = pair.pp.live * np.float32(1)
-        self._stack = Average(pair.beds, tuned.STACK, live)
+        decay = tuned.LAPSE_STACK if pair.lapse else tuned.STACK
+        self._stack = Average(pair.beds, decay, live)
         stack = self._stack(pair.pp.traces)
         self._pp_stack = self._spectra(stack)
         # Twin images are treated alike, since a stack of one alone would move it a little.
@@ -64,7 +65,7 @@ class Comparison:
         alive = np.ones_like(self._pp[0, 0]) * np.expand_dims(both, -1)
         self.near = Average(beds, tuned.MILD_STACK, alive)
         self.far = Average(beds, tuned.COHERENCE_ACROSS, alive)
-        self.stacked = Average(beds, tuned.STACK, alive)
+        self.stacked = Average(beds, decay, alive)
         self._weight = np.zeros_like(self._pp[0])
 
     def _spectra(self, traces: Array) -> Array:
