@@ -137,7 +137,8 @@ def _run(
     lesson = learn(pilot, model)
     model, water = lesson.model, lesson.model.water
     free_start = water is not None or start is not None
-    check_ties(ties, tolerance, model.limits, tuned.LONG_STATIC[0] * model.ps_period, free_start)
+    static = tuned.LONG_STATIC[0] if model.search.long_static else tuned.STATIC
+    check_ties(ties, tolerance, model.limits, static * model.ps_period, free_start)
     note(_summary(model, survey, len(tiles)))
 
     results: Iterable[RegisteredTile | None] = [lesson.result]

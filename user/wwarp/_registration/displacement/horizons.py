@@ -9,15 +9,15 @@ from ..interpolation import lookup
 from ..prepare.beds import BLOCK, Links
 
 
-def follow_horizons(links: Links, count: int) -> Array:
+def follow_horizons(shift: Array, count: int) -> Array:
     """The PP samples (rows, bins, count) of reflectors that are a hop apart in mid-row.
 
-    A row runs along `links`: it is a line, or in a cube also a crossline.
+    `shift` is that of some `Links`. A row is a line, or in a cube also a crossline.
     """
-    rows, bins = links.shift.shape[1], links.shift.shape[2] + 1
+    rows, bins = shift.shape[1], shift.shape[2] + 1
     horizons, middle = np.empty((rows, bins, count), np.float32), bins // 2
     horizons[:, middle] = tuned.HOP * np.arange(count)
-    behind, ahead = links.shift
+    behind, ahead = shift
     for x in range(middle, bins - 1):
         horizons[:, x + 1] = horizons[:, x] + lookup(ahead[:, x], horizons[:, x] / BLOCK)
     for x in range(middle, 0, -1):

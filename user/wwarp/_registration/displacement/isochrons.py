@@ -28,6 +28,7 @@ from .regression import robust_fit
 
 SHAPES = 3
 _FEWEST = 8  # bins along a row, beds, and half-widths of an average, that are worth a fit
+_ENOUGH_ROWS = 24  # of a cube; neighbouring rows say much the same
 
 
 def shapes(time: Sampling, ps_times: Array) -> Array:
@@ -85,10 +86,11 @@ def _regress_along(
     links: Links, directions: list[Links], pair: Pair, lags: Array, trust: Array, time: Sampling
 ) -> Regression:
     """On horizons that follow `links`. Arrays are (rows, bins along a row, beds)."""
-    horizons = follow_horizons(links, trust.shape[-1])
+    rows = slice(None, None, 1 + links.shift.shape[1] // _ENOUGH_ROWS)
+    horizons = follow_horizons(links.shift[:, rows], trust.shape[-1])
 
     def on_horizons(values: Array, step: float = tuned.HOP) -> Array:
-        return lookup(links.view(values), horizons / step)
+        return lookup(links.view(values)[rows], horizons / step)
 
     sure = on_horizons(trust) * ((horizons >= 0) & (horizons < pair.pp.n))
     weight = np.minimum(sure[..., 1:], sure[..., :-1])

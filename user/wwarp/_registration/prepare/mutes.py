@@ -1,6 +1,7 @@
 """Mutes that are not exactly zero: fades, tapers, and mutes that were filtered afterwards."""
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from wwarp._core import Array, Mask
 from wwarp._signal.smoothing import running_mean
@@ -16,14 +17,20 @@ def unmuted(traces: Array, live: Mask, period: float) -> Mask:
     A mute is far weaker than most of its trace, and than the data beside it. A trace that merely
     decays with time meets only the first of these conditions.
     """
-    half = max(1, round(period))
+    n, size = traces.shape[-1], max(1, round(period))
+    starts = np.arange(0, n, size)
+    counts = running_mean(np.diff(starts, append=n).astype(np.float64), 1)
+
+    def mean(values: Array) -> Array:
+        """Over each block of one period and the two beside it."""
+        return running_mean(np.add.reduceat(values, starts, -1), 1) / counts
+
     # A variance, since removing the trace's offset has left a constant in its mute.
-    power = running_mean(traces**2, half) - running_mean(traces, half) ** 2
-    coarse, alive = power[..., ::half], live[..., ::half]
-    ordered = np.sort(np.where(alive, coarse, np.inf))
-    usual = np.take_along_axis(ordered, alive.sum(-1, keepdims=True) // 2, -1)
-    usual[~np.isfinite(usual)] = 0
-    padded = np.pad(coarse, [(0, 0)] * (coarse.ndim - 1) + [(_REACH, _REACH)])
-    beside = np.lib.stride_tricks.sliding_window_view(padded, 2 * _REACH + 1, -1).max(-1)
+    power, alive = mean(traces**2) - mean(traces) ** 2, live[..., starts]
+    ordered = np.sort(np.where(alive, power, np.inf))
+    middle = np.minimum(alive.sum(-1, keepdims=True) // 2, len(starts) - 1)
+    usual = np.nan_to_num(np.take_along_axis(ordered, middle, -1), posinf=0)
+    padded = np.pad(power, [(0, 0)] * (power.ndim - 1) + [(_REACH, _REACH)])
+    beside = sliding_window_view(padded, 2 * _REACH + 1, -1).max(-1)
     level = np.maximum(tuned.FADED**2 * np.minimum(usual, beside), tuned.SILENT**2 * usual)
-    return np.asarray(live & (power >= level.repeat(half, -1)[..., : traces.shape[-1]]))
+    return np.asarray(live & (power >= level).repeat(size, -1)[..., :n])
