@@ -1,7 +1,8 @@
 """The figures of docs/registration.md: python -m bench.accuracy_registration [SECTION ...].
 
-The sections are earths, marmousi, survey, variants, recorded and wrong; constants runs only when
-it is named. Each of the eight wells is drawn with its number plus SEED, by default 1.
+The sections are earths, marmousi, delivered, displaced, survey, variants, recorded and wrong;
+constants runs only when it is named. Each of the eight wells is drawn with its number plus SEED, by
+default 1. The delivered lines are the 400 from SEED - 1 on.
 """
 
 import os
@@ -24,7 +25,7 @@ Array = NDArray[np.floating[Any]]
 Case = dict[str, Any]
 Scores = dict[str, float]
 DT, SEED, WELLS = earth.DT, int(os.environ.get("SEED", "1")), range(8)
-SHARES = ("skipped", "betrayed", "kept", "covered", "trusted", "sure", "said so", "named")
+SHARES = ("skipped", "betrayed", "kept", "covered", "trusted", "sure", "said so", "named", "warned")
 # Values that switch each constant off, or that come nearest to it.
 SWITCHED_OFF: dict[str, Any] = {
     "ENVELOPE": 0.0,
@@ -36,6 +37,9 @@ SWITCHED_OFF: dict[str, Any] = {
     "DIP_COST": 0.0,
     "ONE_DATUM": 1e-6,
     "SEA_ODDS": 0.0,
+    "VPVS_TAIL": 0.0,
+    "FADED": 0.0,
+    "COST_SCALE": ((0.0, 1.0), (1.0, 1.0)),
     "MILD_STACK": 0.01,
     "CHANCE_COHERENCE": 0.0,
     "TRUST": (-2.0, -1.0),
@@ -103,6 +107,36 @@ def earths() -> None:
 def marmousi() -> None:
     for setting in ("plain", "marine"):
         show(f"Marmousi2, {setting}", [scores(earth.marmousi(setting, SEED))])
+
+
+def delivered() -> None:
+    def row(seed: int) -> Scores:
+        case = earth.delivered(earth.well(seed % len(WELLS)), seed)
+        found = wwarp.register_images(*images(case), mode=str(case["mode"]))
+        wrong_sea = (found.seabed is not None) != (case["drawn"]["earth"] == "marine")
+        return judged(found, case) | {"wrong sea": wrong_sea, "displaced": bool(found.xshift)}
+
+    rows = [row(seed) for seed in range(SEED - 1, SEED + 399)]
+    show("delivered", rows)
+    lost = [row["trusted"] for row in rows if row["skipped"] > 0.2]
+    right = [row["trusted"] for row in rows if row["skipped"] < 0.05]
+    print(
+        f"lost {len(lost)}, of them trusted {sum(lost)}; right {len(right)}, of them not trusted "
+        f"{1 - np.mean(right):.1%}; land or sea mistaken {sum(row['wrong sea'] for row in rows)}; "
+        f"said to be displaced {sum(row['displaced'] for row in rows)}"
+    )
+
+
+def displaced() -> None:
+    def row(case: Case) -> Scores:
+        plain, found = (wwarp.register_images(*images(case), xshift=on) for on in (False, True))
+        before = earth.scores(plain.times, case)["median"]
+        return {"before": before, "warned": bool(plain.xshift), **earth.scores(found.times, case)}
+
+    for setting in ("land", "faulted", "marine", "folded", "poor"):
+        lines = (earth.displaced(line(well, setting), 8) for well in WELLS)
+        show(f"{setting}, displaced by 8 traces", map(row, lines))
+    show("Marmousi2, displaced by 8", [row(earth.displaced(earth.marmousi("plain", SEED), 8))])
 
 
 def survey() -> None:
@@ -223,7 +257,7 @@ def switched_off() -> None:
 
 def main() -> None:
     warnings.simplefilter("ignore")
-    usual = (earths, marmousi, survey, variants, recorded, wrong)
+    usual = (earths, marmousi, delivered, displaced, survey, variants, recorded, wrong)
     sections: dict[str, Callable[[], None]] = {section.__name__: section for section in usual}
     for name in sys.argv[1:] or list(sections):
         (sections | {"constants": switched_off})[name]()

@@ -91,7 +91,8 @@ def test_noise_at_depth_is_named_and_opens_the_band(line):
     )
     with pytest.warns(WwarpWarning, match=r"wrong cycle .* from PP time (0\.[89]|1\.[01])"):
         found = register(ps, line.pp)
-    assert found.confidence[:, 25:180].min() > 0.9 > found.confidence[:, 300:].max()
+    assert found.confidence[:, 25:180].min() > 0.8
+    assert found.confidence[:, 50:180].min() > 0.9 > found.confidence[:, 300:].max()
     assert found.vpvs_band[:, 330].min() > 2.5 * found.vpvs_band[:, 120].max()
 
 

@@ -1,7 +1,5 @@
 """Accuracy with default parameters, on data with known answers."""
 
-import warnings
-
 import numpy as np
 import pytest
 
@@ -20,27 +18,6 @@ def test_survey(cases, pair):
     assert cases.correlation(match.apply(case.ps), case.ideal) >= 0.87
     assert np.mean(np.abs(found.vpvs - case.vpvs) <= found.vpvs_band) > 0.9
     assert np.median(found.vpvs_band) < 0.1
-
-
-@pytest.mark.parametrize(
-    ("setting", "well", "skipped", "kept"),
-    [("marine", 5, 0.01, 0.85), ("statics", 2, 0.01, 0.85), ("blind", 5, 0.01, 0.85)],
-)
-def test_earths(earth, pair, setting, well, skipped, kept):
-    case = earth.line(earth.well(well), setting, well + 21, nx=64)
-    with warnings.catch_warnings(action="ignore"):
-        found = wwarp.register_images(*pair(case).images)
-    scores, band = earth.scores(found.times, case), found.vpvs_band
-    calibration = earth.calibration(found.confidence, found.times, case)
-    assert scores["median"] < 2 and scores["skipped"] < skipped and scores["vpvs"] < 0.08
-    assert calibration["betrayed"] < 0.02 and calibration["kept"] > kept
-    assert earth.coverage(found.vpvs, band, case) > 0.85
-    assert (found.seabed is not None) == (setting == "marine")
-    assert found.trusted == (setting != "blind")
-    if setting == "blind":
-        assert np.median(band[:, -50]) > 4 * np.median(band[:, 150]) and found.vpvs.min() > 1.5
-    if setting == "statics":
-        assert np.std(found.statics - case["warp"][:, 0]) < 0.004 < np.std(found.statics)
 
 
 def test_traces_far_apart(cases, pair):

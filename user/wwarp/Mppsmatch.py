@@ -6,8 +6,11 @@ at PP times, under the PP wavelet, in the units of PP and on its traces. Polarit
 sampling and the range of traces may all differ. Traces, lines and cubes all work.
 
 confidence= is the chance that the warp is on the right cycle. Where much of it is low, or the warp
-lies on a bound, a warning names the place, and the headers hold it with trusted=n. Look at report=
-before using the result. If the warp has skipped a cycle, give ties= or horizons.
+lies on a bound, a warning names the place and the parameter most likely to help, and the headers
+hold it with trusted=n. Look at report= before using the result.
+
+PS that is displaced sideways draws a warning too. xshift=y corrects it; sfwarpwav then needs
+xshiftout= as well as the warp and the wavelets to repeat the output.
 
 mode=ss takes an SS image. mode=pp takes a monitor survey, and gives NRMS before and after.
 

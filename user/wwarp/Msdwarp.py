@@ -6,7 +6,9 @@ time of other= (PP), as sfwarpwav and sfgnwav take it in warp=. The shift at the
 phase between the images, any sea floor and statics are unknowns. Traces, lines and cubes all work.
 
 confidence= is the chance that the warp is on the right cycle. Where much of it is low, or the warp
-lies on a bound, a warning names the place, and the headers hold it with trusted=n.
+lies on a bound, a warning names the place and the parameter most likely to help, and the headers
+hold it with trusted=n. So does PS that is displaced sideways. After xshift=y, the warp is that of
+the input as xshiftout= shifts it.
 
 For a time-lapse pair give mode=pp or shiftmax=; phase= is then 0 by default, and NRMS is given
 before and after the shifts are taken out.

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wwarp._core import InputError, Sampling
+from wwarp._core import Sampling
 from wwarp._operators import Wavelet
-from wwarp._operators.warped_pair import WarpedPair
+from wwarp._operators.warped_pair import WarpedPair, shifted
 from wwarp._registration import Registration, Ties, WarpLimits, register_images
 from wwarp._volumes import Volume, as_volume, derive, paired, same_kind
 from wwarp._volumes.conversion import has_axes
@@ -48,15 +48,11 @@ class Match:
         """CSB applied to PS traces, which gives them the time, wavelet and gain of PP.
 
         The result is an array, a DataArray or a lazy Volume, as `ps` is, on the grid of PP. Any
-        trace with a DC offset loses it first, and a displacement that the registration corrected
-        is corrected again. Other attributes of the same traces, such as angle stacks, may be given
+        trace with a DC offset loses it first, and any lateral shift that the registration made is
+        made too. Other attributes of the same traces, such as angle stacks, may be given
         in place of the image that was matched.
         """
         found, guide = self.registration, self._guide
-        if found.xshifted and self._rows is not None:
-            raise InputError(
-                "a sideways shift needs the neighbouring traces; apply the whole match, to a Volume"
-            )
         data = as_volume(ps, "the PS image", None if has_axes(ps) else found.ps_time)
         estimate = replace(self.wavelets, psinv=self.psinv)
         if guide and self._rows is not None:
@@ -207,7 +203,7 @@ def match_registered(
         settings["nknot"] = settings["nknot"] or 1
     grid = Grid(pp.axes, pp.positions)
     ps, pp = (derive(debiased, [image]) for image in (ps, pp))
-    ps = found._shift_made.apply(ps) if found._shift_made else ps
+    ps = shifted(ps, found._shift_made, pp.axes[1:]) if found._shift_made else ps
     warp, confidence = warp_of(found, grid), confidence_of(found, grid)
     survey = Survey.of(ps, pp, warp, settings["tmin"], settings["tmax"], confidence)
     gain = None if settings["nknot"] is None else Gain.if_gross(survey.sample())

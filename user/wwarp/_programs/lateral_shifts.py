@@ -20,6 +20,8 @@ from wwarp._volumes.patches import lines_and_traces
 
 # The header key that says whether a warp was found after a lateral shift of its input.
 SHIFTED = "xshifted"
+# The key of the greatest shift that was found, in traces.
+WIDEST = "xshiftmax"
 _DIRECTION = "Direction"
 # A time axis this many times longer or shorter than the data's is in another unit.
 _OTHER_UNIT = 200
@@ -78,7 +80,7 @@ def check_shift_of(warp: Volume, given: bool) -> None:
             f"{warp.name} was found after a lateral shift; unless the input has had that shift, "
             "apply the xshiftout= of that run with sfwarpwav xshift="
         )
-    if found == "n" and given:
+    if found == "n" and given and float(warp.keys.get(WIDEST, 0)):
         warn(f"{warp.name} was found without a lateral shift; find it again with xshift=y")
 
 

@@ -14,7 +14,7 @@ from wwarp._registration import Registration
 from wwarp._volumes import Keys, Span, Volume, derive, derive_many, paired
 from wwarp._volumes.patches import lines_and_traces
 
-from .lateral_shifts import SHIFTED, save_lateral_shift
+from .lateral_shifts import SHIFTED, WIDEST, save_lateral_shift
 from .warps import WarpOptions, has_warp, open_warp
 
 HIGHEST_VPVS = 63.0
@@ -63,7 +63,7 @@ def open_images(par: ImageOptions, job: Job) -> tuple[Volume, Volume]:
 def open_start(par: StartOptions, job: Job, mode: str = "ps") -> Volume | None:
     if par.vpvs is not None and mode == "pp":
         raise InputError("vpvs= does not describe a time-lapse pair; give shift= or warp=")
-    times = open_warp(par, job, exact=False).times if has_warp(par) else None
+    times = open_warp(par, job, check_xshift=False).times if has_warp(par) else None
     if times is None or par.vpvs is None or mode == "ps":
         return times
     return derive(partial(_both_ways_as_s, times.time), [times], keys=times.keys)
@@ -96,7 +96,7 @@ def announce_search(job: Job, found: Registration) -> Keys:
     widest = round(float(np.abs(found.xshift.values).max()), 1) if found.xshift else 0
     facts += [f"a sideways displacement of up to {widest:g} traces, now corrected"] * found.xshifted
     (job.say if len(facts) > 1 else job.note)(f"found {', '.join(facts)}")
-    shift: Keys = {"xshiftmax": widest, SHIFTED: "y" if found.xshifted else "n"}
+    shift: Keys = {WIDEST: widest, SHIFTED: "y" if found.xshifted else "n"}
     return {**registration_keys(found), "seafloor": span, "staticrms": size, **shift}
 
 

@@ -55,7 +55,7 @@ class _Rare(CommonOptions):
     strainout = Writes("the time derivative of that shift")
     seabedout = Writes("PP time of the sea floor at each trace; zero on land")
     trim = Bool(None, "give each trace a static of its own; by default, if the data show them")
-    static = Float(None, "greatest shift at time zero; by default six periods of PS", 0)
+    static = Float(None, "greatest shift at time zero; by default 20 periods of PS on land", 0)
     phase = Float(None, "phase of the PS wavelet less that of PP, in degrees; by default found")
     spacing = Float(None, "time between the knots of the search; by default two periods", 0)
     cell = Int(None, "traces from one search to the next; by default the data choose", 1)
@@ -68,7 +68,7 @@ class SearchOptions(_Usual, _Rare, WindowOptions, ClusterOptions):
 
 def search_settings(par: SearchOptions, ps: Volume, pp: Volume) -> dict[str, Any]:
     """The keywords that `dynamic_warp` and `match_images` share, but for the window."""
-    for name in ("statics", "confidence"):
+    for name in ("statics", "confidence", "xshiftout"):
         if par.given.get(name, "").lower() in _SWITCH:
             remedy = ", or trim=y or n to allow or forbid statics" * (name == "statics")
             raise InputError(f"{name}= names an output; give a file{remedy}")

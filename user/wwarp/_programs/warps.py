@@ -32,14 +32,14 @@ def has_warp(options: WarpOptions) -> bool:
 
 
 def open_warp(
-    options: WarpOptions, job: Job, adjoint: bool = False, *, exact: bool = True
+    options: WarpOptions, job: Job, adjoint: bool = False, *, check_xshift: bool = True
 ) -> WarpVolume:
-    """The warp from standard input to other=, if that is given. A starting warp is not `exact`."""
+    """The warp from standard input to other=, if that is given."""
     data, other = job.stdin, job.maybe(options.given.get("other"))
     keys = (*_KINDS, "n1", "d1", "o1")
     given: dict[str, Any] = {key: job.maybe(options.given.get(key)) for key in keys}
     for kind in _KINDS:
-        if exact and isinstance(given[kind], Volume):
+        if check_xshift and isinstance(given[kind], Volume):
             check_shift_of(given[kind], "xshift" in options.given)
     return define_warp(data, other, **given, adjoint=adjoint)
 

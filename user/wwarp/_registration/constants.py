@@ -29,12 +29,13 @@ SEARCH_GAIN = 32.0  # long enough that strong reflectors count for more than wea
 PP_BAND = 0.9  # the share of the power of PP whose band squeezed PS is cut to
 CORRELATION = 0.55  # of the images, where they share a signal
 ENVELOPE = 0.35  # likewise of their log envelopes
-STRICTNESS = ((0.55, 0.9), (1.0, 1.45))  # evidence in a shared segment, and the factor on its cost
+COST_SCALE = ((0.55, 0.9), (1.0, 1.45))  # evidence in a shared segment, and the factor on its cost
 BEND = 0.045  # the mean relative change of slope at a knot, for a slope of two
 SWITCH = (0.03, 0.1)  # the chances at a knot of losing the shared signal, and of regaining it
 BEAM = 1e-6
 STATIC = 6.0  # periods: the greatest usual shift at time zero, or at a sea floor
-LONG_STATIC = (20.0, 0.03)  # the greatest on land, as from unlike datums, and the chance of those
+LONG_STATIC = 20.0  # the greatest on land, as between different datums
+TWO_DATUMS = 0.03  # the chance of such a shift
 BEYOND = (1.3, 0.6)  # slopes up to this factor past given limits have these odds in a segment
 ONE_DATUM = 0.3  # the chance that there is none
 LEEWAY = 3.0  # periods about a starting warp
@@ -92,12 +93,15 @@ LEAST_STATIC = 0.2  # RMS: smaller statics are not sought
 
 # Sideways displacement of PS, in traces
 ISOCHRON_TRACES = 7.0  # least half-width of the average along a bed
-PERSISTENCE = (3, 0.2, 0.45)  # so many hops down, the correlation of dip errors, and of structure
+PERSISTENCE_HOPS = 3  # how far down the thickening of beds is compared with itself
+PERSISTENCE = (0.2, 0.45)  # its correlation there if it is all noise, and from which it is signal
 USUAL_DISPLACEMENT = 8.0  # RMS of each of its shapes, where there is one
 OVERDISPERSION = 1.5  # the variance of its estimate on lines without any, over the computed one
-DISPLACED = (3.0, 0.5)  # the log odds from which it is reported, and corrected when that is asked
+DISPLACED = 2.5  # the log odds from which it is claimed
 LEAST_DISPLACEMENT = 1.0  # RMS: a smaller one is not claimed
-CORRECTIONS = (5, 0.2)  # the most rounds of correction, and the RMS change that ends them
+CORRECTIONS = 5  # the most rounds of correction
+SETTLED_DISPLACEMENT = 0.2  # the RMS change that ends them
+SPOILT = 0.7  # a correction that leaves less than this share of the confident samples has failed
 
 # Confidence and warnings
 UNRELATED = 6.0  # the log odds over chance that images need to be more likely related than not

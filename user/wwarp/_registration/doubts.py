@@ -8,9 +8,11 @@ from wwarp._core import Array, Axis, Mask, Sampling
 from wwarp._operators import LateralShift
 
 from . import constants as tuned
+from .correction import Correction
 from .fields import Fields
 from .limits import WarpLimits, vpvs_per_slope
 from .remedies import better_parameters, swapped_contrast
+from .run import Run
 from .search.contradictions import TieChecks
 from .steps import Lesson
 from .survey.tiles import Stacks
@@ -20,8 +22,11 @@ _NEAR_SLOPE, _NEAR_MOST, _NEAR_SHIFT = 0.03, 0.1, 0.01
 _ON_BOUND = 0.03  # of the live samples
 _MOST_PLACES = 3
 _TIES_CHECKED = 2000
+_DIRECTIONS = ("along the line", "across the lines")
 _OF_ITS_TRACES = 0.25
-_AMONG_HORIZONS = 25  # one pick in so many may correct the images without a warning
+_AMONG_HORIZONS = 25  # one pick of a horizon in so many may correct the images without a warning
+_NEXT_PICK = 4  # traces, within which a horizon has another
+_LONE_TIES_SOUGHT = 200
 
 
 def match_doubts(
@@ -41,30 +46,33 @@ def match_doubts(
     if lesson.model.related < 0.5:
         remedy = remedy or "check their traces and time axes, or give ties="
         return [f"the images do not match ({measure}), so the warp is unreliable; {remedy}"]
-    remedy = remedy or _local_remedy(fields, doubtful, live)
+    remedy = remedy or _local_remedy(fields, doubtful, live, lesson.model.request.mode)
     return [
         f"the warp may be on the wrong cycle at {share:.0%} of the live samples, "
         f"{_places(fields, axes, doubtful, live)}; {remedy}"
     ]
 
 
-def _local_remedy(fields: Fields, doubtful: Mask, live: Mask) -> str:
+def _local_remedy(fields: Fields, doubtful: Mask, live: Mask, mode: str) -> str:
     """By where the doubt lies: below all that is sure, above it, or within it."""
     sure = live & ~doubtful
     above, below = np.cumsum(sure, -1) == 0, np.cumsum(sure[..., ::-1], -1)[..., ::-1] == 0
     times = _times(fields)
     if (end := doubtful & below & ~above).sum() > doubtful.sum() / 2:
         tmax = np.median(np.where(end, times, np.inf).min(-1)[end.any(-1)])
-        return f"give ties= there, or tmax={tmax:.3g} if the images share nothing below"
+        return f"give ties= there, or tmax={_rounded(tmax)} if the images share nothing below"
     if (top := doubtful & above & ~below).sum() > doubtful.sum() / 2:
         tmin = np.median(np.where(top, times, -np.inf).max(-1)[top.any(-1)])
         if fields.datum is not None and fields.given_floor is None:
             return "give seabed=, as a time or as n for none, or ties= there"
-        return f"give ties= there, seabed= under water, or tmin={tmin:.3g} to leave it out"
+        sea = "" if mode == "pp" else " seabed= under water,"
+        return f"give ties= there,{sea} or tmin={_rounded(tmin)} to leave it out"
     return "look at the confidence, and give ties= there"
 
 
-def contradicted_ties(ties: Array, checks: list[TieChecks], axes: Sequence[Axis]) -> list[str]:
+def contradicted_ties(
+    ties: Array, checks: list[TieChecks], axes: Sequence[Axis], period: float
+) -> list[str]:
     """Whether the images contradict ties (PP time, PS time, trace, line), and the worst of them."""
     number = np.concatenate([check.number for check in checks]).astype(np.intp)
     against = np.concatenate([check.contradicted for check in checks])
@@ -72,6 +80,10 @@ def contradicted_ties(ties: Array, checks: list[TieChecks], axes: Sequence[Axis]
     # A tie without a position is tested on every trace.
     wrong = failed > _OF_ITS_TRACES * tested
     if wrong.sum() <= np.count_nonzero(tested) // _AMONG_HORIZONS:
+        rows = np.flatnonzero(wrong)[:: 1 + wrong.sum() // _LONE_TIES_SOUGHT]
+        wrong[:] = False
+        wrong[rows] = [_stands_alone(ties, row, period) for row in rows]
+    if not wrong.any():
         return []
     own = np.concatenate([check.ps for check in checks])
     worst = number[np.where(against & wrong[number], np.abs(own - ties[number, 1]), 0).argmax()]
@@ -84,6 +96,13 @@ def contradicted_ties(ties: Array, checks: list[TieChecks], axes: Sequence[Axis]
         f"images, which put it at PS time {np.median(own[against & (number == worst)]):.4g}"
         f"{others}; it is honoured with low confidence, so check it in ties= or the horizons"
     ]
+
+
+def _stands_alone(ties: Array, row: int, period: float) -> bool:
+    """Whether a tie belongs to no horizon, as one at a well does not."""
+    apart = np.abs(ties - ties[row])
+    beside = (apart[:, 0] < period) & ~(apart[:, 2:] > _NEXT_PICK).any(1)
+    return bool(np.isnan(ties[row, 2]) or beside.sum() == 1)
 
 
 def limit_doubts(fields: Fields, axes: Sequence[Axis], limits: WarpLimits, mode: str) -> list[str]:
@@ -133,21 +152,44 @@ def tie_doubts(fields: Fields, ties: Array, tolerance: float) -> list[str]:
     ]
 
 
-def displacement_doubt(fields: Fields, axes: Sequence[Axis], xshift: LateralShift) -> str:
-    """The greatest displacement in each direction, over the PS times that were matched."""
-    matched = fields.bins.warp[fields.bins.live > 0.5]
-    times = np.linspace(*np.quantile(matched, [0.02, 0.98]))
-    words = []
-    for (name, _), shifts in zip(_named_axes(axes), xshift.values, strict=False):
-        sizes = np.abs(np.interp(times, xshift.time.values, shifts))
-        if sizes.max() >= tuned.LEAST_DISPLACEMENT:
-            words.append(
-                f"{sizes.max():.0f} traces along {name} at PS time {times[sizes.argmax()]:.2g}"
-            )
-    return (
-        f"PS is displaced sideways, by at least {' and '.join(words) or 'a trace'}, which "
-        "falsifies the warp and Vp/Vs wherever beds dip; give xshift=y to correct it"
-    )
+def displacement_doubts(
+    first: Run, xshift: LateralShift, correction: Correction | None
+) -> list[str]:
+    """A displacement that was not corrected, or a correction that may not be sound.
+
+    `first` is the registration of the images as they were given.
+    """
+    if correction is None:
+        matched = first.fields.bins.warp[first.fields.bins.live > 0.5]
+        times, words = np.linspace(*np.quantile(matched, [0.02, 0.98])), []
+        for direction, shifts in zip(_DIRECTIONS, xshift.values, strict=False):
+            sizes = np.abs(np.interp(times, xshift.time.values, shifts))
+            if sizes.max() > tuned.LEAST_DISPLACEMENT / 2:
+                time = _rounded(times[sizes.argmax()])
+                words.append(f"{sizes.max():.0f} traces {direction} at its time {time}")
+        failed = "shifting it made the match worse, so check its positions"
+        remedy = failed if first.lesson.model.request.xshift else "give xshift=y to correct it"
+        return [
+            f"the input is displaced sideways, by roughly {' and '.join(words)}, which biases "
+            f"the warp wherever the beds dip; {remedy}"
+        ]
+    doubts = []
+    if correction.remaining > tuned.LEAST_DISPLACEMENT:
+        doubts.append(
+            f"the sideways correction is uncertain by {correction.remaining:.0f} traces; "
+            "compare the positions of faults and folds in the report"
+        )
+    if first.has_trace_statics:
+        doubts.append(
+            "the sideways correction mixes traces that have statics of their own; "
+            "take those out first, with statics= of a run without xshift=y"
+        )
+    return doubts
+
+
+def _rounded(time: float) -> str:
+    """To three digits, without an exponent for times in milliseconds."""
+    return f"{float(f'{time:.3g}'):g}"
 
 
 def _times(fields: Fields) -> Array:
@@ -168,7 +210,7 @@ def _places(fields: Fields, axes: Sequence[Axis], marked: Mask, live: Mask) -> s
     for first, end in sorted(runs[:_MOST_PLACES]):
         inside = np.nonzero(marked[..., first:end])
         span = np.quantile(times[..., first:end][inside], [0, 1]) + fields.hop * np.r_[-0.5, 0.5]
-        word = "from PP time {:.3g} to {:.3g}".format(*np.clip(span, *_ends(axes[0])))
+        word = "from PP time {} to {}".format(*map(_rounded, np.clip(span, *_ends(axes[0]))))
         for (name, numbers), bins, index, joint in zip(
             _named_axes(axes), fields.binning[::-1], inside[1::-1], ("on", "and"), strict=False
         ):

@@ -65,9 +65,9 @@ def search_model(best: Hypothesis) -> Model:
         steepest = max(least, tuned.HEADROOM * float(found.slopes.max(initial=0)))
     search = SearchSettings(
         steepest=steepest,
-        long_static=abs(found.static) > tuned.STATIC * tuned.PERIOD / 3,
-        strictness=float(np.interp(found.shared_evidence, *tuned.STRICTNESS)),
-        independent=float(np.clip(1 + found.evidence, 1, tuned.VERDICTS)),
+        static=tuned.LONG_STATIC if found.has_static else tuned.STATIC,
+        cost_scale=float(np.interp(found.shared_evidence, *tuned.COST_SCALE)),
+        effective_searches=float(np.clip(1 + found.evidence, 1, tuned.VERDICTS)),
     )
     return replace(model, search=search, polarity=best.scan.polarity)
 
@@ -77,7 +77,7 @@ def _without_ties(best: Hypothesis) -> Hypothesis:
     picks = best.tile.pair.picks
     if not len(picks.pp):
         return best
-    free = Hypothesis.tried(best.model, best.tile.tied(picks.only(np.zeros(len(picks.pp), bool))))
+    free = Hypothesis.tried(best.model, best.tile.tied(picks.none()))
     return replace(best, scan=free.scan) if free.scan.polarity > _SURE else best
 
 

@@ -39,8 +39,8 @@ class WarpLimits:
     shiftmin, shiftmax : float, optional
         Bounds on u - t at all times.
     static : float, optional
-        Bound on |u| at time zero; by default, six periods of the PS image. It is not used when
-        both bounds on the shift are given.
+        Bound on |u| at time zero; by default, 20 periods of the PS image on land, and six about a
+        sea floor. It is not used when both bounds on the shift are given.
     follow : bool
         Search only as far towards `slopemax` as the data call for.
     """

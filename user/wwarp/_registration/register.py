@@ -195,7 +195,7 @@ def register_images(
         sea=None if seabed is None or seabed is True else seabed is not False,
         minphase=minphase,
         statics=statics,
-        xshift=xshift,
+        xshift=bool(xshift),
     )
     reference = as_volume(pp, "the PP image", pp_time).spool()
     data = paired(as_volume(ps, "the PS image", ps_time), reference).spool()
@@ -204,6 +204,8 @@ def register_images(
             f"{reference.name} has {reference.ntraces} traces and {data.name} {data.ntraces}; "
             "window them to the same traces"
         )
+    if xshift and sum(n > 1 for n in reference.shape[:-1]) > 2:
+        raise InputError("xshift=y takes a line or a cube; split the images along their last axis")
     request.check_axes(data.time, reference.time)
     floor = _given_floor(seabed, reference) if request.sea else None
     start = _given_start(start, data, reference)

@@ -23,7 +23,7 @@ def swapped_contrast(stacks: Stacks, model: Model) -> float:
     """The contrast with the two images exchanged."""
     request = replace(model.request, tmin=None, tmax=None, phase=None)
     other = Model(request, model.pp_filter, model.ps_filter, model.limits, False)
-    picks = stacks.picks.only(np.zeros(len(stacks.picks.pp), bool))
+    picks = stacks.picks.none()
     images = stacks.pp, stacks.pp_live, stacks.ps, stacks.ps_live
     try:
         best = best_hypothesis(Stacks(*images, stacks.sizes, picks, None, None, []), other)
@@ -75,7 +75,7 @@ def _has_limits(model: Model) -> bool:
 def _wide_limits(model: Model) -> WarpLimits:
     least, most = _WIDE_SLOPES
     limits = model.limits
-    static = 2 * tuned.LONG_STATIC[0] * model.ps_period
+    static = 2 * tuned.LONG_STATIC * model.ps_period
     return WarpLimits(min(least, limits.slopemin), max(most, limits.slopemax), static=static)
 
 
@@ -99,7 +99,7 @@ def _limit_passed(rival: Hypothesis, chosen: Hypothesis) -> str | None:
     if low < limits.slopemin:
         vpvs = math.floor(10 * (1 + vpvs_per_slope(mode) * (low - 1)) - 1) / 10
         return f"the images match better with vpvsmin={vpvs:g}"
-    if rival.model.water is None and not rival.tile.pair.pp.origin.any():
-        shift = found.static * rival.tile.pair.ps.d
-        return f"PS seems shifted by {shift:.2g} at time zero, so give static={2 * abs(shift):.2g}"
+    if found.has_static and rival.model.water is None:
+        shift = float(f"{found.static * rival.tile.pair.ps.d:.2g}")
+        return f"PS seems shifted by {shift:g} at time zero, so give static={2 * abs(shift):g}"
     return None

@@ -48,6 +48,8 @@ class Request:
             )
         if self.cell is not None and self.cell < 1:
             raise InputError(f"cell={self.cell} holds no trace; give a positive number, or none")
+        if self.xshift and not self.nrefine:
+            raise InputError("nrefine=0 cannot measure a displacement; leave out xshift=y")
         if self.sea and self.mode == "pp":
             raise InputError("a time-lapse pair is alike in the water too; leave out seabed")
 

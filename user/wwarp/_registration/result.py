@@ -7,7 +7,7 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wwarp._core import Array, Sampling
+from wwarp._core import Array, InputError, Sampling
 from wwarp._operators import LateralShift, Warp
 
 from .fields import Fields
@@ -137,6 +137,11 @@ class Registration:
     @property
     def _shift_made(self) -> LateralShift | None:
         """What PS must go through before the warp."""
+        if self.xshifted and self._rows is not None:
+            raise InputError(
+                "a sideways shift needs the neighbouring traces, which a part lacks; "
+                "use the whole result"
+            )
         return self.xshift if self.xshifted else None
 
     def part(self, traces: slice) -> "Registration":

@@ -53,15 +53,15 @@ def learn(stacks: Stacks, model: Model) -> Lesson:
     best = best_hypothesis(stacks, model)
     request, tile, phase = model.request, best.tile, best.scan.phase
     model = search_model(best)
-    found, rival, ties = _search(tile, model, phase)
+    found, untied, ties = _search(tile, model, phase)
     stage("refining")
     common = Common(_spanning(phase, tile.pair, found), statics=model.aligns or request.statics)
     fit = refine(tile.pair, found, common, request.nrefine, True, request.phase is None)
-    lenient = replace(model, search=replace(model.search, strictness=1.0))
+    lenient = replace(model, search=replace(model.search, cost_scale=1.0))
     odds, related = contrast(tile.paths(lenient), fit.common.phase)
     model = replace(model, common=fit.common, related=related)
     changes = [change * tile.pair.ps.d for change in fit.changes]
-    result = _result(stacks, tile.pair, found, rival, fit, model)
+    result = _result(stacks, tile.pair, found, untied, fit, model)
     return Lesson(model, best, odds, changes, _registered(tile.pair, fit, result, ties, model))
 
 
@@ -71,16 +71,19 @@ def register_tile(model: Model, source: TileSource) -> RegisteredTile | None:
     if not (stacks.ps_live.any(-1) & stacks.pp_live.any(-1)).any():
         return None
     tile = condition_tile(stacks, model)
-    found, rival, ties = _search(tile, model, model.common.phase)
+    found, untied, ties = _search(tile, model, model.common.phase)
     fit = refine(tile.pair, found, model.common, model.request.nrefine, False, False)
-    result = _result(stacks, tile.pair, found, rival, fit, model)
+    result = _result(stacks, tile.pair, found, untied, fit, model)
     return _registered(tile.pair, fit, result, ties, model)
 
 
 def _registered(
     pair: Pair, fit: Fit, result: TileResult, ties: TieChecks, model: Model
 ) -> RegisteredTile:
-    isochrons = regress(pair, fit.warp, result.confidence, model.ps_filter.time)
+    isochrons = Regression.empty()
+    # The path of the search alone is too rough to show how Vp/Vs changes along a bed.
+    if model.request.nrefine:
+        isochrons = regress(pair, fit.warp, result.confidence, model.ps_filter.time)
     return RegisteredTile(result, ties, isochrons)
 
 
@@ -110,15 +113,15 @@ def _spanning(phase: Phase, pair: Pair, found: Consensus) -> Phase:
 
 
 def _result(
-    stacks: Stacks, pair: Pair, found: Consensus, rival: Consensus | None, fit: Fit, model: Model
+    stacks: Stacks, pair: Pair, found: Consensus, untied: Consensus | None, fit: Fit, model: Model
 ) -> TileResult:
-    """`rival` is the search without contradicted ties. The confidence must hold under both."""
+    """`untied` is the search without the contradicted ties. The confidence must hold under both."""
     samples = tuned.HOP * (np.arange(fit.warp.shape[-1]) - 1.0)
     knots = found.span * np.arange(found.path.shape[-1])
     at_knots = spline(fit.warp, knots / tuned.HOP)
     confidence = found.confidence(at_knots, tuned.RIGHT_CYCLE)
-    if rival is not None:
-        confidence = np.minimum(confidence, rival.confidence(at_knots, tuned.RIGHT_CYCLE))
+    if untied is not None:
+        confidence = np.minimum(confidence, untied.confidence(at_knots, tuned.RIGHT_CYCLE))
     confidence *= model.related * model.polarity
     live = pair.pp.covers(samples) & pair.ps.covers(fit.warp)
     warp = pair.ps_times(fit.warp)

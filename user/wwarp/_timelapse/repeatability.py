@@ -7,6 +7,7 @@ import numpy as np
 
 from wwarp._core import Array, InputError, Sampling, live_samples
 from wwarp._operators import Warp
+from wwarp._operators.warped_pair import shifted
 from wwarp._registration import Registration
 from wwarp._volumes import Span, as_volume, paired, total
 
@@ -48,7 +49,7 @@ def nrms(
     if data.ntraces != reference.ntraces:
         raise InputError(f"{data.name} and {reference.name} differ in traces; window them alike")
     if registration and registration._shift_made:
-        data = registration._shift_made.apply(data)
+        data = shifted(data, registration._shift_made, reference.axes[1:])
     window = reference.time.window(tmin, tmax)
     sums = partial(_energies, registration, data.time, reference.time, window)
     first, second, difference = np.sqrt(total(sums, [data, reference], located=True))

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from wwarp._core import Array, InputError, Sampling, stage
+from wwarp._operators.warped_pair import shifted
 from wwarp._volumes import Volume, as_volume, paired
 from wwarp._volumes.conversion import has_axes
 
@@ -127,7 +128,7 @@ def _survey(
     table = ties.table(shape, found.ps_time, found.pp_time) if ties else np.zeros((0, 4))
     if found._shift_made:
         # The sections take a few traces each, so the whole image is shifted beforehand.
-        data = found._shift_made.apply(data.described(axes=[data.axes[0], *reference.axes[1:]]))
+        data = shifted(data, found._shift_made, reference.axes[1:])
         match = replace(match, registration=replace(found, xshifted=False))
     return Survey(match, data, reference, along, lines, table)
 

@@ -17,11 +17,11 @@ _MODELS = ([0], [1], [0, 1], [0, 1, 2])
 @dataclass(frozen=True, eq=False)
 class Displacement:
     """The `sizes` of the shapes in both directions, in traces; the `log_odds` that they are not all
-    zero; and the matrix that gives their mean square where the warp is trusted."""
+    zero; and the `gram` matrix of the shapes, as a mean over the samples that are trusted."""
 
     sizes: Array
     log_odds: float
-    spread: Array
+    gram: Array
 
     @classmethod
     def of(cls, sums: Regression, corrected: "Displacement | None" = None) -> "Displacement":
@@ -37,15 +37,16 @@ class Displacement:
             evidence[index] = (sizes[index] @ score - np.linalg.slogdet(precision)[1]) / 2
         weights = np.exp(evidence - evidence.max())
         log_odds = float(evidence.max() + np.log(weights.mean()))
-        return cls(weights @ sizes / weights.sum(), log_odds, sums.spread / max(sums.count, 1.0))
+        return cls(weights @ sizes / weights.sum(), log_odds, sums.gram / max(sums.count, 1.0))
 
     def distance(self, other: "Displacement | None" = None) -> float:
         """The RMS difference from another displacement, or from none, in traces."""
         sizes = self.sizes - (other.sizes if other else 0)
-        return float(np.sqrt(abs(float(sizes @ self.spread @ sizes))))
+        return float(np.sqrt(abs(float(sizes @ self.gram @ sizes))))
 
-    def is_claimed(self, log_odds: float) -> bool:
-        return self.log_odds > log_odds and self.distance() > tuned.LEAST_DISPLACEMENT
+    @property
+    def is_claimed(self) -> bool:
+        return self.log_odds > tuned.DISPLACED and self.distance() > tuned.LEAST_DISPLACEMENT
 
     def correction(self, time: Sampling, cube: bool) -> LateralShift:
         """The shift that undoes it."""

@@ -32,7 +32,7 @@ _ENOUGH_ROWS = 24  # of a cube; neighbouring rows say much the same
 
 
 def shapes(time: Sampling, ps_times: Array) -> Array:
-    """Displacements of one trace that grow with time, are constant, and bulge half way down."""
+    """The basis of a displacement, over the PS record: a ramp, a constant and a half sine."""
     share = np.clip((ps_times - time.o) / (time.last - time.o), 0, 1)
     return np.array([share, np.ones_like(share), np.sin(np.pi * share)])
 
@@ -42,24 +42,24 @@ class Regression:
     """Sums for the sizes c of the `SHAPES` along a line, and then of those across the lines.
 
     The log-likelihood of c is score . c - c . information . c / 2. The sum of the squares of the
-    displacement over `count` samples is c . spread . c.
+    displacement over `count` samples is c . gram . c.
     """
 
     information: Array
     score: Array
-    spread: Array
+    gram: Array
     count: float
 
     @classmethod
     def empty(cls) -> "Regression":
-        information, spread = np.zeros((2, 2 * SHAPES, 2 * SHAPES))
-        return cls(information, np.zeros(2 * SHAPES), spread, 0.0)
+        information, gram = np.zeros((2, 2 * SHAPES, 2 * SHAPES))
+        return cls(information, np.zeros(2 * SHAPES), gram, 0.0)
 
     def __add__(self, other: "Regression") -> "Regression":
         sums = zip(vars(self).values(), vars(other).values(), strict=True)
         return Regression(*(first + second for first, second in sums))
 
-    def times(self, weight: float) -> "Regression":
+    def scaled(self, weight: float) -> "Regression":
         return Regression(*(weight * values for values in vars(self).values()))
 
 
@@ -79,7 +79,7 @@ def regress(pair: Pair, warp: Array, confidence: Array, ps_time: Sampling) -> Re
     for links in directions:
         total += _regress_along(links, directions, pair, lags, trust, ps_time)
     # Both directions of a cube see the same rocks, and so make much the same errors.
-    return total.times(1 / len(directions))
+    return total.scaled(1 / len(directions))
 
 
 def _regress_along(
@@ -117,8 +117,8 @@ def _regress_along(
         result.information[np.ix_(used, used)] += information
         result.score[used] += score
     flat = in_beds.reshape(SHAPES, -1)
-    spread = np.kron(np.eye(2), (flat * weight.ravel()) @ flat.T)
-    return replace(result, spread=spread, count=float(weight.sum()))
+    gram = np.kron(np.eye(2), (flat * weight.ravel()) @ flat.T)
+    return replace(result, gram=gram, count=float(weight.sum()))
 
 
 def _between(values: Array) -> Array:
@@ -152,6 +152,6 @@ class _BandPass:
         """Structure persists from bed to bed, and errors of dip do not. Spikes count for little."""
         limit = 2 * np.quantile(np.abs(thickening[self._weight > 0.5]), 0.75) + 1e-9
         values = self(thickening / np.hypot(1, thickening / limit)) * self.inner
-        lag, of_noise, of_structure = tuned.PERSISTENCE
+        lag, (of_noise, of_structure) = tuned.PERSISTENCE_HOPS, tuned.PERSISTENCE
         correlation = np.sum(values[..., lag:] * values[..., :-lag]) / (np.sum(values**2) + 1e-30)
         return float(np.clip((correlation - of_noise) / (of_structure - of_noise), 0, 1))

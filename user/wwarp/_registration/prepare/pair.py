@@ -31,6 +31,9 @@ class Picks:
         line, trace, pp, ps, number = (column[kept] for column in columns)
         return Picks(line, trace, pp, ps, number, self.tolerance)
 
+    def none(self) -> "Picks":
+        return self.only(np.zeros(len(self.pp), bool))
+
     def bins(self, shape: tuple[int, int]) -> tuple[Index, Index]:
         """The nearest bin to each."""
         line, trace = (

@@ -61,13 +61,14 @@ def _tidied(times: Array, alive: Mask) -> Array:
 
 
 def likely_water(floor: Array, ps_onset: Array, ps_time: Sampling, period: float) -> Water:
-    """The sea whose floor on PS is at the onset of PS, or else the last one above that.
+    """Choose the datum that puts the sea floor nearest the onset of PS, and not far below it.
 
     PS may begin late, if it is muted or its first beds reflect little. `period` is that of PS.
     """
     expected = np.maximum(_DATUMS[:, None] * floor.ravel(), ps_time.o)
     late = np.median(ps_onset.ravel() - expected, 1) / period
-    best = np.where(late > -_NEAR, np.abs(late), np.inf).argmin()
+    possible = (late > -_NEAR) | (_DATUMS == 0)
+    best = np.where(possible, np.abs(late), np.inf).argmin()
     together = _DATUMS[best] == 1 and abs(late[best]) < _NEAR
     return Water(float(_DATUMS[best]), tuned.SEA_ODDS if together else 0.0)
 

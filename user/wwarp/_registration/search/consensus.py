@@ -62,7 +62,7 @@ def find_consensus(
         scores[place] = _score(verdict, low[place], width) * (_TIED if place in paths.tied else 1)
     slope = np.maximum(smoothed(np.gradient(middle, axis=-1), 1.0), paths.steps[0])
     _pool(scores, low + paths.first, slope.astype(np.float32), paths, ps_beds)
-    chances, outside = _chances(scores, paths.count, paths.settings.independent)
+    chances, outside = _chances(scores, paths.count, paths.settings.effective_searches)
     path = trellis.medians(chances.reshape(-1, width)).reshape(low.shape) + low
     result = Consensus(paths.span, path + paths.first, low + paths.first, chances)
 
@@ -132,9 +132,9 @@ def _pool(scores: Array, low: NDArray[np.intc], slope: Array, paths: Paths, ps_b
         kernel.spread(pp.view(scores), first, pp.view(slope), source, weight, ps.shift)
 
 
-def _chances(scores: Array, count: int, independent: float) -> tuple[Array, Array]:
+def _chances(scores: Array, count: int, searches: float) -> tuple[Array, Array]:
     """From pooled scores, the chance of each lag; and that of any one lag outside them."""
-    odds = scores[..., :-1] * np.minimum(1, independent / np.maximum(scores[..., -1:], 1e-9))
+    odds = scores[..., :-1] * np.minimum(1, searches / np.maximum(scores[..., -1:], 1e-9))
     best = odds.max(-1, keepdims=True)
     odds -= best
     np.exp(odds, out=odds)

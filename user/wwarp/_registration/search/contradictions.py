@@ -33,7 +33,7 @@ def search_with_ties(
     found = search(picks)
     if not len(picks.pp):
         return found, None, TieChecks(picks.number, picks.ps, np.zeros(0, bool))
-    free = search(picks.only(np.zeros(len(picks.pp), bool)))
+    free = search(picks.none())
     checks = _checked(pair, free)
     if not checks.contradicted.any():
         return found, None, checks

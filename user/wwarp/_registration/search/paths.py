@@ -81,19 +81,19 @@ class SearchSettings:
     ----------
     steepest : float
         The greatest slope.
-    long_static : bool
-        The shift at time zero may be as long as that between unlike datums.
-    strictness : float
+    static : float
+        The greatest shift at time zero on land, in PS periods, unless the limits give one.
+    cost_scale : float
         A factor on the cost of a segment: where true matches are strong, weak ones are chance.
-    independent : float
+    effective_searches : float
         How many independent searches any number of neighbours amount to. They share their
         reflectors, and so their chance matches, which count for more the less alike the images are.
     """
 
     steepest: float = math.inf
-    long_static: bool = True
-    strictness: float = 1.0
-    independent: float = 1.0
+    static: float = tuned.LONG_STATIC
+    cost_scale: float = 1.0
+    effective_searches: float = 1.0
 
 
 class Paths:
@@ -133,8 +133,8 @@ class Paths:
             self.tied.setdefault(place, []).append(pick)
 
     def _slope_range(self) -> tuple[float, float]:
-        """In lags a sample. It passes limits that were given, lest a warp that they keep from the
-        truth should have no rival, and so seem sure."""
+        """In lags a sample. The search goes somewhat past limits that were given, so that limits
+        which are too tight lower the confidence."""
         limits, factor = self.pair.limits, 1.0 if self.pair.lapse else tuned.BEYOND[0]
         least = max(limits.slopemin / factor, min(limits.slopemin, WarpLimits.slopemin))
         most = self.steepest * (1.0 if limits.follow else factor)
@@ -148,8 +148,7 @@ class Paths:
         if math.isfinite(np.ptp(limits.shifts)):
             low, high = pair.shift_bounds(np.zeros(1))
             return (low[..., 0], high[..., 0]), 0.0
-        long = pair.floor is None and self.settings.long_static
-        periods = tuned.LONG_STATIC[0] if long else tuned.STATIC
+        periods = self.settings.static if pair.floor is None else tuned.STATIC
         static = periods * tuned.PERIOD if limits.static is None else limits.static / pair.ps.d
         if pair.floor is not None:
             return (pair.floor, pair.floor), static
@@ -182,7 +181,7 @@ class Paths:
                 span=self.span,
                 least=int(self.steps[0]),
                 gain=odds.gain,
-                cost=odds.cost * self.settings.strictness,
+                cost=odds.cost * self.settings.cost_scale,
                 keep=prior.keep * np.where(beyond, tuned.BEYOND[1], 1),
                 first=prior.first,
                 decay=prior.decay,
@@ -243,7 +242,7 @@ class Paths:
         pair, usual = self.pair, min(tuned.PERIOD, max(self._static / tuned.STATIC, 1))
         if pair.floor is not None:
             return [(10.0, pair.floor_error), (1.0, 3 * usual)]
-        long = tuned.LONG_STATIC[1], max(self._static / 3, 1)
+        long = tuned.TWO_DATUMS, max(self._static / 3, 1)
         return [(tuned.ONE_DATUM, 1.0), (1 - tuned.ONE_DATUM, usual), long]
 
     def static_of(self, place: Bin, verdict: Verdict) -> float:

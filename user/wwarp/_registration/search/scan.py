@@ -99,3 +99,8 @@ class ProbePaths:
             evidence=scan.evidence / segments,
             shared_evidence=scan.evidence / sharing,
         )
+
+    @property
+    def has_static(self) -> bool:
+        """Whether the shift at the first knot is beyond what is usual."""
+        return abs(self.static) > tuned.STATIC * tuned.PERIOD / 3

@@ -72,7 +72,7 @@ def _plausibility(pair: Pair, slopes: Array, periods: Array) -> Array:
     Sediments compact, so a high Vp/Vs is usual only near the top, and a very high one only just
     below a sea floor. The weight does not depend on the limits, which only cut it off.
     """
-    if pair.lapse:
+    if pair.lapse or pair.mode == "pp":
         return np.ones((len(periods), len(slopes)))
     vpvs = np.maximum(1 + vpvs_per_slope(pair.mode) * (slopes - 1), 0.1)
     top = tuned.LAND_VPVS if pair.floor is None else tuned.SEA_FLOOR_VPVS
