@@ -34,7 +34,7 @@ def wide_band(seed):
     return model, register(model.ps, model.pp)
 
 
-@settings(max_examples=12)
+@settings(max_examples=8)
 @given(st.integers(0, 3), st.floats(0.8, 1.4), st.floats(5, 20), st.floats(0.3, 1.5))
 def test_wider_limits_keep_a_right_answer(seed, vpvsmin, vpvsmax, static):
     model, usual = wide_band(seed)

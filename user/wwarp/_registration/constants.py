@@ -31,7 +31,7 @@ CORRELATION = 0.55  # of the images, where they share a signal
 ENVELOPE = 0.35  # likewise of their log envelopes
 COST_SCALE = ((0.55, 0.9), (1.0, 1.45))  # evidence in a shared segment, and the factor on its cost
 BEND = 0.045  # the mean relative change of slope at a knot, for a slope of two
-SWITCH = (0.03, 0.1)  # the chances at a knot of losing the shared signal, and of regaining it
+SWITCH = (0.05, 0.05)  # the chances at a knot of losing the shared signal, and of regaining it
 BEAM = 1e-6
 STATIC = 6.0  # periods: the greatest usual shift at time zero, or at a sea floor
 LONG_STATIC = 20.0  # the greatest on land, as between different datums
@@ -54,7 +54,7 @@ OPEN_VPVS = (7.0, 12.0, 5.0)
 HEADROOM = 1.3  # the bound, over the steepest slope that the first searches find
 
 # Sea floor
-SEA_ODDS = 4.0  # log odds for a sea when both images begin at one time
+SEA_ODDS = 2.5  # log odds for a sea when both images begin at one time
 SEABED_ERROR = 8.0  # of its PS time, when it was found
 FOUND_FLOOR = (0.4, 2.5)  # the confidence lost at a floor that was not given, and over what hops
 QUIET = 0.05  # the share of the usual power below which nothing has arrived
@@ -93,12 +93,14 @@ LEAST_STATIC = 0.2  # RMS: smaller statics are not sought
 
 # Sideways displacement of PS, in traces
 ISOCHRON_TRACES = 7.0  # least half-width of the average along a bed
+DIP_SPIKE = 2.5  # times the upper quartile of the dips, or of their change with time
 PERSISTENCE_HOPS = 3  # how far down the thickening of beds is compared with itself
 PERSISTENCE = (0.2, 0.45)  # its correlation there if it is all noise, and from which it is signal
 USUAL_DISPLACEMENT = 8.0  # RMS of each of its shapes, where there is one
 OVERDISPERSION = 1.5  # the variance of its estimate on lines without any, over the computed one
-DISPLACED = 2.5  # the log odds from which it is claimed
-LEAST_DISPLACEMENT = 1.0  # RMS: a smaller one is not claimed
+DISPLACED = 2.0  # the log odds from which it is claimed
+LEAST_DISPLACEMENT = 1.0  # RMS: a smaller one is not corrected
+WORTH_WARNING = 2.0  # nor is a smaller one than this reported, if no correction was asked for
 CORRECTIONS = 5  # the most rounds of correction
 SETTLED_DISPLACEMENT = 0.2  # the RMS change that ends them
 SPOILT = 0.7  # a correction that leaves less than this share of the confident samples has failed

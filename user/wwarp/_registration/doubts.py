@@ -22,6 +22,7 @@ _NEAR_SLOPE, _NEAR_MOST, _NEAR_SHIFT = 0.03, 0.1, 0.01
 _ON_BOUND = 0.03  # of the live samples
 _MOST_PLACES = 3
 _TIES_CHECKED = 2000
+_SURE = 0.9  # confidence
 _DIRECTIONS = ("along the line", "across the lines")
 _OF_ITS_TRACES = 0.25
 _AMONG_HORIZONS = 25  # one pick of a horizon in so many may correct the images without a warning
@@ -55,14 +56,14 @@ def match_doubts(
 
 def _local_remedy(fields: Fields, doubtful: Mask, live: Mask, mode: str) -> str:
     """By where the doubt lies: below all that is sure, above it, or within it."""
-    sure = live & ~doubtful
+    sure = live & (fields.bins.confidence > _SURE)
     above, below = np.cumsum(sure, -1) == 0, np.cumsum(sure[..., ::-1], -1)[..., ::-1] == 0
     times = _times(fields)
     if (end := doubtful & below & ~above).sum() > doubtful.sum() / 2:
-        tmax = np.median(np.where(end, times, np.inf).min(-1)[end.any(-1)])
+        tmax = np.median(np.where(sure, times, -np.inf).max(-1)[end.any(-1)])
         return f"give ties= there, or tmax={_rounded(tmax)} if the images share nothing below"
     if (top := doubtful & above & ~below).sum() > doubtful.sum() / 2:
-        tmin = np.median(np.where(top, times, -np.inf).max(-1)[top.any(-1)])
+        tmin = np.median(np.where(sure, times, np.inf).min(-1)[top.any(-1)])
         if fields.datum is not None and fields.given_floor is None:
             return "give seabed=, as a time or as n for none, or ties= there"
         sea = "" if mode == "pp" else " seabed= under water,"

@@ -63,9 +63,13 @@ def search_model(best: Hypothesis) -> Model:
     if model.limits.follow:
         least = max(slope_of(tuned.OPEN_VPVS[2], model.request.mode), 1.5 * model.limits.slopemin)
         steepest = max(least, tuned.HEADROOM * float(found.slopes.max(initial=0)))
+    has_static = found.has_static
+    if has_static and len((picks := best.tile.pair.picks).pp):
+        # A tie with its times exchanged must be refused, not taken for a static.
+        has_static = ProbePaths.of(best.tile.tied(picks.none()).paths(model), best.scan).has_static
     search = SearchSettings(
         steepest=steepest,
-        static=tuned.LONG_STATIC if found.has_static else tuned.STATIC,
+        static=tuned.LONG_STATIC if has_static else tuned.STATIC,
         cost_scale=float(np.interp(found.shared_evidence, *tuned.COST_SCALE)),
         effective_searches=float(np.clip(1 + found.evidence, 1, tuned.VERDICTS)),
     )

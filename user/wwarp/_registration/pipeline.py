@@ -44,10 +44,11 @@ def register_survey(
         return run_survey(moved, pp, request, table, loose, start, floor)
 
     displacement = Displacement.of(first.isochrons)
-    correction = None
-    if displacement.is_claimed and request.xshift:
-        correction = correct(run_shifted, first, displacement)
-    run, xshift = first, undoing(displacement) if displacement.is_claimed else None
+    claimed = displacement.is_claimed(
+        tuned.LEAST_DISPLACEMENT if request.xshift else tuned.WORTH_WARNING
+    )
+    correction = correct(run_shifted, first, displacement) if claimed and request.xshift else None
+    run, xshift = first, undoing(displacement) if claimed else None
     if correction:
         run, xshift, tolerance = correction.run, undoing(correction.displacement), loose
         if len(table):

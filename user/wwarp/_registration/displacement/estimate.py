@@ -44,9 +44,9 @@ class Displacement:
         sizes = self.sizes - (other.sizes if other else 0)
         return float(np.sqrt(abs(float(sizes @ self.gram @ sizes))))
 
-    @property
-    def is_claimed(self) -> bool:
-        return self.log_odds > tuned.DISPLACED and self.distance() > tuned.LEAST_DISPLACEMENT
+    def is_claimed(self, least: float) -> bool:
+        """Whether it is likely to be real, and over `least` traces RMS."""
+        return self.log_odds > tuned.DISPLACED and self.distance() > least
 
     def correction(self, time: Sampling, cube: bool) -> LateralShift:
         """The shift that undoes it."""

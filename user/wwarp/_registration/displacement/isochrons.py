@@ -73,7 +73,7 @@ def regress(pair: Pair, warp: Array, confidence: Array, ps_time: Sampling) -> Re
     live = pair.pp.covers(samples) & pair.ps.covers(lags)
     trust = np.where(live, confidence[..., 1 : len(samples) + 1], 0).astype(np.float32)
     for links in directions:
-        # A fault is a step in the beds, which no linear term describes.
+        # The beds cannot be followed across a fault.
         trust *= lookup(at_bins(links, *links.weight), samples / BLOCK) ** 2
     total = Regression.empty()
     for links in directions:
@@ -102,8 +102,11 @@ def _regress_along(
     in_beds, growth = _between(at_horizons), np.diff(at_horizons) / ps_thickness
 
     # The two terms of the equation, for each direction of displacement.
-    thickenings = [np.diff(on_horizons(pp_dips(k), BLOCK)) / pp_thickness for k in directions]
-    dip_terms = [growth * _between(on_horizons(ps_dips(k, lags))) for k in directions]
+    thickenings, dip_terms = [], []
+    for other in directions:
+        thickening = np.diff(on_horizons(pp_dips(other), BLOCK)) / pp_thickness
+        thickenings.append(_despiked(thickening, weight))
+        dip_terms.append(growth * _despiked(_between(on_horizons(ps_dips(other, lags))), weight))
     used = [(1 - k.axis) * SHAPES + shape for k in directions for shape in range(SHAPES)]
     log_slope, result = np.log(ps_thickness / pp_thickness), Regression.empty()
     for band in _BandPass.series(weight, links.size):
@@ -124,6 +127,12 @@ def _regress_along(
 def _between(values: Array) -> Array:
     """From the horizons to the beds between them."""
     return np.asarray((values[..., 1:] + values[..., :-1]) / 2)
+
+
+def _despiked(values: Array, weight: Array) -> Array:
+    """Softly clipped. Spikes are faults and errors of dip, which no linear term describes."""
+    limit = tuned.DIP_SPIKE * np.quantile(np.abs(values[weight > 0.5]), 0.75) + 1e-9
+    return np.asarray(values / np.hypot(1, values / limit))
 
 
 class _BandPass:
@@ -149,9 +158,8 @@ class _BandPass:
         return np.asarray(np.gradient(np.gradient(values, axis=1), axis=1))
 
     def signal_share(self, thickening: Array) -> float:
-        """Structure persists from bed to bed, and errors of dip do not. Spikes count for little."""
-        limit = 2 * np.quantile(np.abs(thickening[self._weight > 0.5]), 0.75) + 1e-9
-        values = self(thickening / np.hypot(1, thickening / limit)) * self.inner
+        """Structure persists from bed to bed, and errors of dip do not."""
+        values = self(thickening) * self.inner
         lag, (of_noise, of_structure) = tuned.PERSISTENCE_HOPS, tuned.PERSISTENCE
         correlation = np.sum(values[..., lag:] * values[..., :-lag]) / (np.sum(values**2) + 1e-30)
         return float(np.clip((correlation - of_noise) / (of_structure - of_noise), 0, 1))
