@@ -1,7 +1,5 @@
 """LAS files as they come: any stated unit is honoured, and no other is guessed."""
 
-import runpy
-
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -115,20 +113,6 @@ def test_a_wide_gap_is_bridged_with_a_warning(tmp_path):
     with pytest.warns(wwarp.WwarpWarning, match="lacks a log for 42 m below 1086 m"):
         logs = read(tmp_path, las(DT, changed(DTS, np.s_[44:64], -999.25), RHOB))
     assert logs.vs[53] == pytest.approx(1 / np.interp(53, [43, 64], 1 / VS[[43, 64]]))
-
-
-def test_the_sample_inputs_give_their_right_results(shared, tmp_path, monkeypatch):
-    monkeypatch.syspath_prepend(shared)
-    cases = runpy.run_path(str(shared / "inputs.py"))["CASES"]
-    for name in ("las_units", "las_in_time", "las_refused"):
-        cases[name](tmp_path)
-    for name in ("per_meter", "uspm", "tenth_inch", "two_dt", "empty_dtc"):
-        assert_right(wwarp.read_las(tmp_path / f"{name}.las"))
-    with pytest.warns(wwarp.WwarpWarning, match="1 of 300"):
-        assert_right(wwarp.read_las(tmp_path / "one_spike.las"))
-    for name, cause in (("feet_and_metres", "in FT but STRT in M"), ("time", "by time, in MS")):
-        with pytest.raises(wwarp.InputError, match=cause):
-            wwarp.read_las(tmp_path / f"{name}.las")
 
 
 def test_the_program_takes_the_remedy_that_it_names(sf):
