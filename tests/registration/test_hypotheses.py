@@ -81,6 +81,19 @@ def test_a_mute_is_neither_a_sea_nor_a_doubt(line, kind, pp_start, ps_start):
     assert skipped(found, line.warp, np.s_[:, 125:-25]) < 0.01
 
 
+@pytest.mark.parametrize("datum", [1.0, 0.5, 0.0])
+def test_a_given_floor_finds_its_datum_in_noisy_water(line, datum):
+    def under_water(image, samples):
+        noise = np.random.default_rng(samples).standard_normal((24, 100))[:, :samples]
+        return np.hstack([0.5 * image.std() * noise, image])
+
+    found = register(under_water(line.ps, int(100 * datum)), under_water(line.pp, 100), seabed=0.4)
+    assert np.median(found.times[:, 100]) == pytest.approx(0.4 * datum, abs=0.02)
+    assert (
+        skipped(found, np.pad(line.warp + 0.4 * datum, ((0, 0), (100, 0))), np.s_[:, 125:]) < 0.02
+    )
+
+
 def test_a_gap_in_the_record_is_no_doubt(line):
     ps = line.ps.copy()
     ps[:, 300:420] = 0

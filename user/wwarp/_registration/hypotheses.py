@@ -43,11 +43,12 @@ class Hypothesis:
 
 
 def best_hypothesis(stacks: Stacks, model: Model) -> Hypothesis:
-    """Land, or a sea floor where the images begin, each at its best phase."""
+    """Land, a sea where the images begin, or each datum of a given floor, at its best phase."""
     models = [model]
     if (water := _suggested_water(stacks, model)) is not None:
         certain = model.request.sea or stacks.start is not None
-        models = [replace(model, water=water)] + ([] if certain else models)
+        waters = [water] if stacks.seabed is None else seabed.every_datum(water)
+        models = [replace(model, water=option) for option in waters] + ([] if certain else models)
     tried = (Hypothesis.tried(option, condition_tile(stacks, option)) for option in models)
     return _without_ties(max(tried, key=lambda hypothesis: hypothesis.log_odds))
 

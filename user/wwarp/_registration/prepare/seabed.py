@@ -73,6 +73,14 @@ def likely_water(floor: Array, ps_onset: Array, ps_time: Sampling, period: float
     return Water(float(_DATUMS[best]), tuned.SEA_ODDS if together else 0.0)
 
 
+def every_datum(likely: Water) -> list[Water]:
+    """All three, with better odds for that which the onset of PS suggests.
+
+    Noise in the water makes PS seem to begin at time zero, so the onset alone cannot decide.
+    """
+    return [Water(float(datum), tuned.SEA_ODDS * (datum == likely.datum)) for datum in _DATUMS]
+
+
 def has_water(onset: Array, time: Sampling, period: float) -> bool:
     """Whether PP begins late enough, in its record and in time, for there to be a sea."""
     return bool(np.median(onset) > max(time.o + period / 2, _SHALLOWEST * period))
